@@ -127,14 +127,15 @@ def sort_into_paths(times: Floats, labels: Integers, paths: int) -> Batch:
 def gather_steps(steps: Sequence[tuple[Integers, Floats]], paths: int) -> Batch:
     """Build a batch from paths grown side by side.
 
-    Step k holds the paths that have a k-th event, and those events' times.
+    Each step holds some of the paths, and the time of the next event of each.
     """
     counts = np.zeros(paths, dtype=np.intp)
-    for running, _ in steps:
-        counts[running] += 1
-    events, starts = np.empty(counts.sum()), counts.cumsum() - counts
-    for rank, (running, times) in enumerate(steps):
-        events[starts[running] + rank] = times
+    for grown, _ in steps:
+        counts[grown] += 1
+    events, free = np.empty(counts.sum()), counts.cumsum() - counts
+    for grown, times in steps:
+        events[free[grown]] = times
+        free[grown] += 1
     return Batch(events, counts)
 
 

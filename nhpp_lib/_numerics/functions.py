@@ -109,7 +109,7 @@ class UserFunction:
     def _on_arrays(self, coordinates: Sequence[Floats]) -> Floats:
         count = len(coordinates[0])
         # An array of one passes through `if` and `math.sin`, so it would show nothing.
-        padded = [np.repeat(x, 2) if count == 1 else x.copy() for x in coordinates]
+        padded = [x.repeat(2) if count == 1 else x.copy() for x in coordinates]
         function = self._copy() if self._guesses_types else self.raw
         values = np.asarray(function(*padded))
         if values.shape != padded[0].shape or values.dtype.kind not in "biuf":

@@ -8,6 +8,7 @@ import numpy as np
 from nhpp_lib._arguments import Floats, Integers
 from nhpp_lib._numerics.bounds.envelope import Envelope
 from nhpp_lib._numerics.functions import ROUNDING, UserFunction, rate_values
+from nhpp_lib._numerics.layouts import Layout, SlottedLayout
 from nhpp_lib.errors import BoundError
 
 MAX_SLOTS = 2**21
@@ -16,35 +17,30 @@ TINY = 1e-300
 
 
 class Steps:
-    """Steps of the given `heights` over a function, laid along (0, total) up to their `ends`."""
+    """Steps of the given `heights` over a function. Each is as long in the `layout` as its mass."""
 
     def __init__(
-        self, function: UserFunction, envelope: Envelope, heights: Floats, ends: Floats
+        self, function: UserFunction, envelope: Envelope, heights: Floats, layout: Layout
     ) -> None:
-        self.function, self.envelope, self.heights = function, envelope, heights
-        self.total = float(ends[-1])
-        self._marks = np.concatenate(([0.0], ends))
-        self._inner_marks = ends[:-1]
+        self.function, self.envelope = function, envelope
+        self.heights, self.layout, self.total = heights, layout, layout.total
         # The share of each step that is surely under the function: all of a step of no height.
-        self._sure_share = (envelope.lower + TINY) / (heights + TINY)
-        self.least_sure_share = self._sure_share[self._sure_share.argmin()]
-
-    def find(self, points: Floats) -> Integers:
-        """The step that holds each point of (0, total)."""
-        return self._inner_marks.searchsorted(points, "right")
-
-    def pick(self, count: int, rng: np.random.Generator) -> Integers:
-        """Steps at random, each with a chance in proportion to its length."""
-        return self.find(self.total * rng.random(count))
+        self.sure_share = (envelope.lower + TINY) / (heights + TINY)
+        self.least_sure_share = self.sure_share[self.sure_share.argmin()]
 
     @cached_property
-    def sure_digits(self) -> Integers:
-        """The sure share of each step in 65,536ths, rounded down."""
-        return np.minimum(self._sure_share * 2**16, 2**16 - 1).astype(np.uint16)
+    def sure_bytes(self) -> Integers:
+        """The sure share of each step in 256ths, rounded down."""
+        return np.minimum(self.sure_share * 256, 255).astype(np.uint8)
+
+    @cached_property
+    def sure_ends(self) -> Floats:
+        """Where the sure share of each step ends in the layout."""
+        return self.layout.marks[:-1] + self.sure_share * self.layout.lengths
 
     def interpolate(self, points: Floats) -> Floats:
         """On a line: the places in (a, b] that sorted points of (0, total) stand for."""
-        places = np.interp(points, self._marks, self._edges)
+        places = np.interp(points, self.layout.marks, self._edges)
         if len(places) and places[-1] > self._edges[-1]:
             return places.clip(None, self._edges[-1])
         return places
@@ -59,7 +55,7 @@ class Steps:
     def inverse_lines(self) -> tuple[Floats, Floats]:
         """On a line: for each step, the slope and intercept that map its points to its cell."""
         slope = 1 / (self.heights + TINY)
-        return slope, self.envelope.cells.lo[0] - slope * self._marks[:-1]
+        return slope, self.envelope.cells.lo[0] - slope * self.layout.marks[:-1]
 
     def rate_at(self, points: Floats, cell: Integers) -> Floats:
         """Evaluate the function at points (a row per axis), and check it against its steps."""
@@ -92,33 +88,6 @@ class Steps:
         )
 
 
-class SlottedSteps(Steps):
-    """Steps raised slightly, so that each holds a whole number of slots of equal mass.
-
-    A point then finds its step by one look-up instead of a search. Raising a bound never changes
-    the law of what thinning keeps.
-    """
-
-    def __init__(
-        self, function: UserFunction, envelope: Envelope, volumes: Floats, slot_mass: float
-    ) -> None:
-        slots = np.ceil(envelope.upper * volumes / slot_mass).astype(np.intp)
-        heights = slots * slot_mass / (volumes + TINY)
-        super().__init__(function, envelope, heights, slots.cumsum() * slot_mass)
-        self._slot_mass = slot_mass
-        # Narrower than an index, so that more of the table stays in the cache.
-        narrow = np.min_scalar_type(len(slots))
-        self._step_of_slot = np.arange(len(slots), dtype=narrow).repeat(slots)
-
-    def find(self, points: Floats) -> Integers:
-        slots = (points * (1 / self._slot_mass)).astype(np.intp)
-        return self._step_of_slot.take(slots, mode="clip").astype(np.intp)
-
-    def pick(self, count: int, rng: np.random.Generator) -> Integers:
-        slots = rng.integers(len(self._step_of_slot), size=count, dtype=np.intp)
-        return self._step_of_slot.take(slots, mode="clip").astype(np.intp)
-
-
 class StepBound:
     """A function and its envelope. `total` is the integral of the upper steps."""
 
@@ -126,7 +95,7 @@ class StepBound:
         self.function, self.envelope = function, envelope
         self._volumes = envelope.window.cell_volumes(envelope.cells)
         self._plain = Steps(
-            function, envelope, envelope.upper, (envelope.upper * self._volumes).cumsum()
+            function, envelope, envelope.upper, Layout(envelope.upper * self._volumes)
         )
         self._latest = (0, self._plain)
         self.total = self._plain.total
@@ -140,7 +109,10 @@ class StepBound:
         if laid_out_for != paths:
             # More slots waste fewer candidates, but the table takes time to build.
             slots = min(max(math.sqrt(8 * cells * points), 4 * cells), MAX_SLOTS)
-            steps = SlottedSteps(self.function, self.envelope, self._volumes, self.total / slots)
+            layout = SlottedLayout(self._plain.layout.lengths, self.total / slots)
+            # That raises the bound slightly, which never changes the law of what thinning keeps.
+            heights = layout.lengths / (self._volumes + TINY)
+            steps = Steps(self.function, self.envelope, heights, layout)
             self._latest = (paths, steps)
         return steps
 

@@ -21,6 +21,7 @@ import numpy as np
 
 from nhpp_lib._arguments import Floats, Integers, check_event_limit
 from nhpp_lib._numerics.paths import joined, placed_after
+from nhpp_lib.algorithms.homogeneous import unit_rate_blocks, unit_rate_path
 from nhpp_lib.batch import Batch, Sampler, one_path
 from nhpp_lib.models.history.base import MarkovModel
 from nhpp_lib.models.history.hawkes import Hawkes
@@ -145,7 +146,7 @@ class Forest:
             born = end
             for first in range(start, end, BLOCK):
                 parents = events[first : min(first + BLOCK, end)]
-                picks = self._poisson_points(fertility, len(parents))
+                picks = unit_rate_path(fertility * len(parents), self.rng) / fertility
                 events = _with_room(events, born, len(picks))
                 children, born = events[born : born + len(picks)], born + len(picks)
                 parents.take(picks.astype(np.intp), out=children, mode="clip")
@@ -158,33 +159,13 @@ class Forest:
         return one_path(events)
 
     def steady_immigrants(self) -> Iterator[Floats]:
-        stretches = math.ceil(self.model.baseline * self.span / BLOCK)
-        for stretch in range(stretches):
-            times = self._poisson_points(self.model.baseline, self.span / stretches)
-            yield np.add(times, stretch * (self.span / stretches), out=times)
-
-    def _poisson_points(self, rate: float, length: float) -> Floats:
-        if rate == 0:
-            return np.empty(0)
-        mean = rate * length
-        points = self._exponentials(int(mean + 3 * math.sqrt(mean)) + 4, rate)
-        np.add.accumulate(points, out=points)
-        if points[-1] < length:
-            return np.append(points, points[-1] + self._poisson_points(rate, length - points[-1]))
-        return points[: points.searchsorted(length)]
+        for block in unit_rate_blocks(self.model.baseline * self.span, 1, self.rng):
+            yield block.events / self.model.baseline
 
     def _delays(self, count: int) -> Floats:
-        return self._exponentials(count, self.model.decay, self.reach)
-
-    def _exponentials(self, count: int, rate: float, share: float = 1) -> Floats:
-        """Draws from the lowest `share` of an exponential law. Inversion is the quickest way."""
-        values = self.rng.random(count)
-        if share == 1:
-            np.log(np.subtract(1, values, out=values), out=values)
-        else:
-            np.log1p(-share * values, out=values)
-        values *= -1 / rate
-        return values
+        if self.reach == 1:
+            return self.rng.exponential(1 / self.model.decay, count)
+        return np.log1p(-self.reach * self.rng.random(count)) / -self.model.decay
 
     def _count(self, generation: Floats) -> None:
         """Refuse once these events, or the descendants that they promise, pass the limit."""

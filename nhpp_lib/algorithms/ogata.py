@@ -23,7 +23,7 @@ from nhpp_lib._arguments import Floats, check_event_limit, number
 from nhpp_lib._numerics.gaps.local_bounds import next_under_proved_bounds
 from nhpp_lib._numerics.gaps.outlook import Outlook
 from nhpp_lib._numerics.paths import placed_after, queues
-from nhpp_lib.batch import Batch, Sampler
+from nhpp_lib.batch import Batch, Sampler, gather_steps
 from nhpp_lib.errors import BoundError
 from nhpp_lib.models.history.base import MarkovModel
 
@@ -71,7 +71,7 @@ def thin_side_by_side(
     """At each step every path moves to a candidate, an expiry or an immigrant, which is kept."""
     arrivals, due = queues(immigrants(paths, rng, max_events))
     running, now, state = np.arange(paths), np.zeros(paths), np.full(paths, first_state)
-    counts, total, found = np.zeros(paths, dtype=np.intp), 0, []
+    total, steps = 0, []
     while len(running):
         bound, lifetime = model.local_bound(state)  # step 1
         waits, until_arrival = rng.standard_exponential(len(running)) / bound, arrivals[due] - now
@@ -88,15 +88,11 @@ def thin_side_by_side(
         kept = inside & (arrived | (in_time & (rng.random(len(running)) * bound < rate)))  # step 6
         if len(which := running[kept]):
             state = np.where(kept, model.after_event(state), state)
-            found.append((which, counts[which], now[kept]))
-            counts[which] += 1
+            steps.append((which, now[kept]))
             check_event_limit(total := total + len(which), max_events)
         if not inside.all():
             running, now, state, due = running[inside], now[inside], state[inside], due[inside]
-    events, starts = np.empty(total), counts.cumsum() - counts
-    for which, rank, times in found:
-        events[starts[which] + rank] = times
-    return placed_after(a, Batch(events, counts), b)
+    return placed_after(a, gather_steps(steps, paths), b)
 
 
 def _ask(bound: Callable[..., Any], now: float, history: Floats) -> tuple[float, float]:

@@ -12,6 +12,7 @@ that a hot pixel that lies mostly outside wastes few candidates.
 import numpy as np
 
 from nhpp_lib._arguments import Floats, Integers, check_event_limit
+from nhpp_lib._numerics.layouts import SlottedLayout
 from nhpp_lib.batch import BLOCK, Batch
 from nhpp_lib.models.raster import Raster
 from nhpp_lib.windows.base import Window
@@ -28,14 +29,10 @@ class PixelSampler:
         if len(owners):
             masses[owners] = 0
             masses = np.append(masses, rates.flat[owners] * triangle_areas(self.cover.triangles))
-        # Each piece gets enough equal slots to hold its mass, so that step 3 needs no search.
-        wanted = len(masses) + 2**10
         masses /= self.mean or 1
-        masses *= wanted
-        slots = np.ceil(masses).astype(np.intp)
-        self._piece_of_slot = np.arange(len(masses), dtype=np.int32).repeat(slots)
-        self._filled_to = np.add(masses, slots.cumsum() - slots, out=masses)
-        self.cost = max(len(self._piece_of_slot) / wanted, 1)
+        self._layout = SlottedLayout(masses, 1 / (len(masses) + 2**10))
+        self._filled_to = np.add(self._layout.marks[:-1], masses, out=masses)
+        self.cost = max(self._layout.total, 1)
 
     def __call__(self, paths: int, rng: np.random.Generator, max_events: float) -> Batch:
         check_event_limit(paths * self.mean, max_events)
@@ -48,9 +45,9 @@ class PixelSampler:
         return Batch(points, counts)
 
     def _pieces(self, candidates: int, rng: np.random.Generator) -> Integers:
-        """Pick slots uniformly, and reject a pick in the empty part of a piece's last slot."""
-        picks = rng.random(candidates) * len(self._piece_of_slot)
-        pieces = self._piece_of_slot.take(picks.astype(np.intp), mode="clip").astype(np.intp)
+        """Pick along the layout, and reject a pick in the empty part of a piece's last slot."""
+        picks = self._layout.total * rng.random(candidates)
+        pieces = self._layout.find(picks)
         return pieces.compress(picks < self._filled_to.take(pieces))
 
     def _place(self, pieces: Integers, out: Floats, rng: np.random.Generator) -> int:

@@ -4,7 +4,10 @@
    give each a cell with a chance in proportion to the bound's integral over it, and place it
    uniformly in that cell.
 2. For each candidate z, draw U uniform on (0, 1).
-3. Keep z if U < λ(z) / bound(z).
+3. Keep z if U < λ(z) / bound(z). If U < floor(z) / bound(z), there is no need to find λ(z).
+
+One uniform serves twice. With the cells' integrals laid end to end, the piece on which it falls is
+the cell, and how far along that piece it falls is U.
 """
 
 import math
@@ -14,7 +17,6 @@ import numpy as np
 
 from nhpp_lib._arguments import Floats, Integers, check_thinning_limit
 from nhpp_lib._numerics.steps import StepBound, Steps
-from nhpp_lib.algorithms.step_thinning import rejected_under_steps
 from nhpp_lib.algorithms.thinning import Bounded, rejected_under_bound
 from nhpp_lib.batch import BLOCK, Batch, Block, gather_blocks
 
@@ -28,9 +30,10 @@ def thin_in_window(
 
     def blocks() -> Iterator[Block]:
         for first_path, ends in _counts(steps.total, paths, rng):
-            cell, points = _place(steps, ends[-1], rng)  # step 1
-            rejected = rejected_under_steps(steps, cell, points, rng)  # steps 2 and 3
-            points, ends = _without(points, ends, rejected)
+            picks = steps.total * rng.random(ends[-1])
+            cell = steps.layout.find(picks)
+            points = _place(steps, cell, rng)  # step 1
+            points, ends = _without(points, ends, _rejected(steps, picks, cell, points))
             if given is not None:
                 points, ends = _without(points, ends, rejected_under_bound(given, points, rng))
             yield Block(points.T, first_path, ends)
@@ -52,16 +55,24 @@ def _counts(mean: float, paths: int, rng: np.random.Generator) -> Iterator[tuple
             yield first, counts.cumsum(dtype=np.intp)
 
 
-def _place(steps: Steps, count: int, rng: np.random.Generator) -> tuple[Integers, Floats]:
-    """Independent points (a row per axis) with the density of the bound, and the cell of each."""
+def _place(steps: Steps, cell: Integers, rng: np.random.Generator) -> Floats:
+    """A uniform point (a row per axis) in each of these cells."""
     window, (chart, lo, hi) = steps.envelope.window, steps.envelope.cells
-    cell = steps.pick(count, rng)
-    coordinates = rng.random((window.dimension, count))
+    coordinates = rng.random((window.dimension, len(cell)))
     for row, start, side in zip(coordinates, lo, hi - lo, strict=True):
         row *= side.take(cell, mode="clip")
         row += start.take(cell, mode="clip")
     charts = chart.take(cell) if chart.any() else np.broadcast_to(chart[:1], cell.shape)
-    return cell, window.place(charts, coordinates)
+    return window.place(charts, coordinates)
+
+
+def _rejected(steps: Steps, picks: Floats, cell: Integers, points: Floats) -> Integers:
+    """Return the indices of the candidates to reject."""
+    (doubtful,) = (picks >= steps.sure_ends.take(cell, mode="clip")).nonzero()
+    cell = cell[doubtful]
+    u = (picks[doubtful] - steps.layout.marks[cell]) / steps.layout.lengths[cell]  # step 2
+    rates = steps.rate_at(points.take(doubtful, axis=1), cell)
+    return doubtful.compress(u * steps.heights[cell] >= rates)  # step 3
 
 
 def _without(points: Floats, ends: Integers, rejected: Integers) -> tuple[Floats, Integers]:

@@ -35,7 +35,7 @@ def _short_path(steps: Steps, rng: np.random.Generator) -> Floats:
     (doubtful,) = (u >= steps.least_sure_share).nonzero()  # step 2, with one share for all steps
     if not len(doubtful):
         return candidates
-    step = steps.find(masses[doubtful])
+    step = steps.layout.find(masses[doubtful])
     rates = steps.rate_at(candidates[doubtful][None], step)
     return without(candidates, doubtful[u[doubtful] * steps.heights[step] >= rates])  # step 3
 
@@ -45,23 +45,23 @@ def _blocks(steps: Steps, paths: int, rng: np.random.Generator) -> Iterator[Bloc
     ((a, b),) = steps.envelope.window.bounds
     slope, intercept = steps.inverse_lines
     for masses, first_path, ends in unit_rate_blocks(steps.total, paths, rng):
-        step, candidates = steps.find(masses), masses
+        step, candidates = steps.layout.find(masses), masses
         candidates *= slope.take(step, mode="clip")  # step 1, in place
         candidates += intercept.take(step, mode="clip")
         candidates.clip(math.nextafter(a, b), b, out=candidates)
-        rejected = rejected_under_steps(steps, step, candidates[None], rng)
+        rejected = _rejected(steps, step, candidates, rng)
         yield Block(candidates, first_path, ends).without(rejected)
 
 
-def rejected_under_steps(
+def _rejected(
     steps: Steps, step: Integers, candidates: Floats, rng: np.random.Generator
 ) -> Integers:
-    """Return the indices of the candidates (a row per axis) to reject, given the step of each."""
-    # The first 16 binary digits of U settle most candidates, and cost a quarter as much to draw.
-    digits = rng.integers(2**64, size=len(step) // 4 + 1, dtype=np.uint64).view(np.uint16)
-    sure = steps.sure_digits.take(step, mode="clip")
-    (doubtful,) = (digits[: len(step)] >= sure).nonzero()  # step 2
-    u = (digits.take(doubtful, mode="clip") + rng.random(len(doubtful))) * 2.0**-16
-    step = step.take(doubtful, mode="clip")
-    rates = steps.rate_at(candidates.take(doubtful, axis=1, mode="clip"), step)
-    return doubtful.compress(u * steps.heights.take(step, mode="clip") >= rates)  # step 3
+    """Return the indices of the candidates to reject, given the step of each."""
+    # The first byte of U settles most candidates, and costs an eighth as much to draw.
+    first = rng.integers(2**64, size=len(step) // 8 + 1, dtype=np.uint64).view(np.uint8)
+    sure = steps.sure_bytes.take(step, mode="clip")
+    (doubtful,) = (first[: len(step)] >= sure).nonzero()  # step 2
+    u = (first[doubtful] + rng.random(len(doubtful))) / 256
+    step = step[doubtful]
+    rates = steps.rate_at(candidates[doubtful][None], step)
+    return doubtful.compress(u * steps.heights[step] >= rates)  # step 3

@@ -208,7 +208,7 @@ for _name in (*FORWARDED.split(), *ARITHMETIC.split(), *(f"r{x}" for x in ARITHM
 @lru_cache(maxsize=256)
 def _read(code: CodeType) -> tuple[frozenset[str], bool, str]:
     """The names that the code uses; whether it can catch errors; why it cannot be followed."""
-    parts = list(_with_inner_code(code))
+    parts = list(with_inner_code(code))
     names = frozenset(name for part in parts for name in part.co_names)
     operations = {dis.opname[number] for part in parts for number in part.co_code[::2]}
     objection = ""
@@ -226,11 +226,11 @@ def _tests_truth_by_identity(code: CodeType) -> bool:
     return any(step.opname == "IS_OP" and last.argrepr not in NO_TRUTHS for last, step in steps)
 
 
-def _with_inner_code(code: CodeType) -> Iterator[CodeType]:
+def with_inner_code(code: CodeType) -> Iterator[CodeType]:
     yield code
     for constant in code.co_consts:
         if isinstance(constant, CodeType):
-            yield from _with_inner_code(constant)
+            yield from with_inner_code(constant)
 
 
 @lru_cache(maxsize=256)

@@ -81,8 +81,11 @@ def _truth(possibly_true: Any, possibly_false: Any) -> Range:
 
 
 def _add(x: Range, y: Range) -> Range:
+    lo, hi = x.lo + y.lo, x.hi + y.hi
+    if np.isfinite(hi - lo).all():
+        return Range(lo, hi, x.nan | y.nan)
     opposed = ((x.lo == -INF) & (y.hi == INF)) | ((x.hi == INF) & (y.lo == -INF))
-    return _settled(x.lo + y.lo, x.hi + y.hi, x.nan | y.nan | opposed)
+    return _settled(lo, hi, x.nan | y.nan | opposed)
 
 
 def _negative(x: Range) -> Range:
