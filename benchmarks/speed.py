@@ -83,8 +83,8 @@ def compare(workload: Workload) -> bool:
 def scaling() -> None:
     print("Time per event, relative to 10^5 events; peak memory at 10^7, relative to the output")
     requests: dict[str, Callable[[int], Any]] = {
-        "one long path": lambda n: nhpp.simulate(wave, (0, n / 50), rng=rng),
-        "many paths": lambda n: nhpp.simulate(wave, (0, 2), size=n // 157, rng=rng).events,
+        "one long path": lambda n: nhpp.plan(wave, (0, n / 50)).draw(rng=rng),
+        "many paths": lambda n: nhpp.plan(wave, (0, 2)).draw(n // 157, rng).events,
         "inversion": lambda n: nhpp.simulate(nhpp.Linear(0, 2 * n), (0, 1), rng=rng),
         "plane": lambda n: nhpp.simulate(lambda x, y: bowl(x, y) * n / 9e5, BOX, rng=rng),
         "Hawkes": lambda n: nhpp.simulate(HAWKES, (0, n / 2), rng=rng),

@@ -152,12 +152,13 @@ def poisson(
 
 LOG_LINEAR, BOX = nhpp.LogLinear(0, GROWTH), nhpp.Box((0, 3), (0, 4))
 GROWTH_PLAN = nhpp.plan(growth, (0, 140))
+# `simulate` would reuse its proof from round to round, so W1 and W2 make a new plan in each.
 WORKLOADS = [
     poisson(
         "W1 40 sin t + 50 on (0, 20000]",
         1e6 + 40 * (1 - math.cos(20_000)),
         {
-            "nhpp_lib": lambda: len(nhpp.simulate(wave, (0, 20_000), rng=rng)),
+            "nhpp_lib": lambda: len(nhpp.plan(wave, (0, 20_000)).draw(rng=rng)),
             "NumPy": lambda: numpy_thinning(wave, 90, 20_000),
             "elephant": lambda: elephant(wave, 20_000, 0.1),
             "tick": lambda: tick(wave, 20_000, 0.1),
@@ -167,7 +168,7 @@ WORKLOADS = [
         "W2 1.01^t on (0, 140], 10,000 paths",
         10_000 * GROWTH_MEAN,
         {
-            "nhpp_lib": lambda: nhpp.simulate(growth, (0, 140), size=10_000, rng=rng).counts.sum(),
+            "nhpp_lib": lambda: nhpp.plan(growth, (0, 140)).draw(10_000, rng).counts.sum(),
             "NumPy": lambda: numpy_thinning(growth, growth(140), 140, 10_000),
             "elephant": lambda: elephant(growth, 140, 0.1, 10_000),
             "tick": lambda: tick(growth, 140, 0.1, 10_000),
@@ -207,6 +208,7 @@ WORKLOADS = [
         GROWTH_MEAN,
         {
             "nhpp_lib": lambda: len(nhpp.simulate(growth, (0, 140), rng=rng)),
+            "first call": lambda: len(nhpp.plan(growth, (0, 140)).draw(rng=rng)),
             "its plan": lambda: len(GROWTH_PLAN.draw(rng=rng)),
             "NumPy": lambda: numpy_thinning(growth, growth(140), 140),
         },

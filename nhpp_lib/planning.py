@@ -1,7 +1,7 @@
 """The one place where a method and a bound are chosen. Start reading at `choose`."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Hashable
 from functools import partial
 from typing import Literal, TypeAlias
 
@@ -18,6 +18,7 @@ from nhpp_lib._numerics.functions import UserFunction
 from nhpp_lib._numerics.gaps.local_bounds import next_under_proved_bounds
 from nhpp_lib._numerics.gaps.one_by_one import NextEvent, can_be_traced, one_by_one
 from nhpp_lib._numerics.gaps.outlook import Run
+from nhpp_lib._numerics.snapshots import Snapshot, snapshot
 from nhpp_lib._numerics.steps import StepBound
 from nhpp_lib.algorithms.branching import branch, draw_immigrants
 from nhpp_lib.algorithms.clusters import thomas_clusters
@@ -50,6 +51,8 @@ from nhpp_lib.windows.regions import Region, as_region
 Model: TypeAlias = RateLike | HistoryModel | Cox | Thomas
 Proof: TypeAlias = Envelope | Untraceable | Unbounded
 NO_EVENTS = np.empty(0)
+PLANS_KEPT = 4
+_recent_plans: dict[Hashable, Plan] = {}
 
 EMPTY = "the region is empty, so there are no events"
 CLOSED_FORMS = "the rate's integral has a closed form, so no bound is needed"
@@ -133,6 +136,22 @@ def choose(
         _refuse_history(model, past)
         return _cox(model, region, bound, max_events)
     return _in_time(as_rate(model), *region, bound, max_events)
+
+
+def choose_or_recall(model: Model, where: Region, max_events: float) -> Plan:
+    """As `choose`; but in a loop, a rate in time that cannot have changed is planned for once."""
+    state, region = model if isinstance(model, ClosedForms) else snapshot(model), as_region(where)
+    if state is None or type(region) is not tuple:
+        return choose(model, region, None, None, max_events)
+    if (chosen := _recent_plans.get(request := (state, region, max_events))) is None:
+        frozen = state.function() if isinstance(state, Snapshot) else model
+        chosen = choose(frozen, region, None, None, max_events)
+        # Any other plan may have come with a warning, which each call must give.
+        if chosen.reason in (CLOSED_FORMS, PROVED_STEPS):
+            if len(_recent_plans) >= PLANS_KEPT:
+                _recent_plans.clear()
+            _recent_plans[request] = chosen
+    return chosen
 
 
 def choose_first(

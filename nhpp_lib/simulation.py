@@ -18,7 +18,7 @@ from nhpp_lib._arguments import (
 )
 from nhpp_lib.batch import Batch, as_requested
 from nhpp_lib.models.rate import RateLike
-from nhpp_lib.planning import Model, choose, choose_first
+from nhpp_lib.planning import Model, choose, choose_first, choose_or_recall
 from nhpp_lib.windows.regions import Region
 
 
@@ -112,7 +112,10 @@ def simulate(
     paths, generator = path_count(size), np.random.default_rng(rng)
     if not number("max_events", max_events) >= 0:
         raise ValueError(f"max_events = {max_events} must be 0 or more")
-    chosen = choose(model, where, bound, history, max_events)
+    if bound is None and history is None:
+        chosen = choose_or_recall(model, where, max_events)
+    else:
+        chosen = choose(model, where, bound, history, max_events)
     return as_requested(chosen.sampler(paths, generator, max_events), size)
 
 
