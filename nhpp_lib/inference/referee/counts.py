@@ -3,19 +3,24 @@
 import numpy as np
 import scipy
 
-from nhpp_lib._arguments import Floats, Integers
+from nhpp_lib._arguments import Integers
+from nhpp_lib.inference.referee.flattening import Flattened
+from nhpp_lib.inference.referee.ranges import Bounds, against_formula, every_size
 from nhpp_lib.inference.referee.tails import (
     NOTHING,
     Outcome,
-    ScoreLaw,
     binomial_pvalue,
     poisson_pvalue,
     strongest,
+    sum_pvalue,
     symmetry_pvalue,
 )
 from nhpp_lib.inference.referee.trial import Trial
 from nhpp_lib.inference.referee.wording import amount, discrepancy
 from nhpp_lib.models.time_change import CLOSED_FORM_TOLERANCE
+
+# A few counts this unlikely are enough to give a sampler away.
+RAREST_COUNT = 1e-9
 
 
 def mean(trial: Trial) -> Outcome:
@@ -48,7 +53,9 @@ def mean(trial: Trial) -> Outcome:
 
 def count_law(trial: Trial) -> Outcome:
     """Test that the number of events in a path has a Poisson law, of whatever mean."""
-    flat, actual = trial.pooled.whole, trial.sample.counts
+    flat, actual = trial.flat, trial.sample.counts
+    if flat.paths < len(actual):
+        flat = Flattened(trial.sample, np.zeros(actual.sum()), trial.rng)
     if flat.mean == 0 or flat.paths == 1:
         return NOTHING
     counts = flat.scales[1].ravel()
@@ -61,41 +68,37 @@ def count_law(trial: Trial) -> Outcome:
             f"path: its variance is {amount(actual.var(ddof=1))} and its mean is "
             f"{amount(actual.mean())}, but for a Poisson count the two are equal"
         )
-    values, chances = clipped_poisson(flat.mean)
-    seen = np.bincount(counts.clip(values[0], values[-1]) - values[0], None, len(values))
-    classes = {"an odd number of": (np.sum(counts % 2), -np.expm1(-2 * flat.mean) / 2)}
-    for k, value in list(enumerate(values[:-1]))[:: 1 + len(values) // 32]:
-        classes[f"exactly {value}" if k or not value else f"at most {value}"] = seen[k], chances[k]
-        classes[f"more than {value}"] = seen[k + 1 :].sum(), min(chances[k + 1 :].sum(), 1)
-    found, chance = np.transpose(list(classes.values()))
-    pvalues = binomial_pvalue(found, flat.paths, chance)
-    worst = pvalues.argmin()
-    shape = (
-        "the number of events in a path is not Poisson: for its mean there are "
-        + discrepancy(found[worst], flat.paths * chance[worst], "paths")
-        + f" with {list(classes)[worst]} events"
-    )
+    law = scipy.stats.poisson
+    ranges = every_size(1 / RAREST_COUNT).at(lambda shares: law.ppf(shares, flat.mean) + 1)
+    means = flat.paths * law.cdf(ranges.edges - 1, flat.mean)
+    odd, chance = int(np.sum(counts % 2)), -np.expm1(-2 * flat.mean) / 2
+    shape = strongest(
+        (
+            against_formula(Bounds(counts, counts), ranges, means, _paths_with),
+            Outcome(
+                binomial_pvalue(odd, flat.paths, chance),
+                discrepancy(odd, flat.paths * chance, "paths with an odd number of events"),
+            ),
+        )
+    ).framed("the number of events in a path is not Poisson: for its mean there are {}")
     # A wrong variance is the plainer thing to say, wherever it is the evident cause.
     plain = pvalue < 1e-6 or np.ptp(actual) == 0
-    return strongest(
-        (
-            Outcome(pvalue, spread),
-            Outcome(pvalues[worst] * len(pvalues), spread if plain else shape),
-        )
-    )
+    return strongest((Outcome(pvalue, spread), Outcome(shape.pvalue, spread) if plain else shape))
 
 
-def clipped_poisson(mean: float) -> tuple[Integers, Floats]:
-    """The law of a Poisson count that is clipped far out in each tail."""
-    reach = 5 * mean**0.5 + 3
-    values = np.arange(max(int(mean - reach), 0), int(mean + reach) + 1)
-    return values, np.diff(scipy.special.pdtr(values[:-1], mean), prepend=0, append=1)
+def _paths_with(lo: float, hi: float) -> str:
+    if hi == np.inf:
+        return f"paths with {lo:.0f} or more events"
+    return f"paths with {'exactly' if hi == lo + 1 else f'{lo:.0f} to'} {hi - 1:.0f} events"
 
 
 def dispersion(counts: Integers, mean: float) -> tuple[float, float]:
     """Return a p-value for the spread of Poisson counts, and their variance over their mean."""
-    values, chances = clipped_poisson(mean)
-    scores = np.asarray((values - mean) ** 2 - values, dtype=np.float64)
+    # Chernoff's bound needs a bounded score, so the counts are clipped far out in each tail.
+    reach = 5 * mean**0.5 + 3
+    values = np.arange(max(int(mean - reach), 0), int(mean + reach) + 1)
+    chances = np.diff(scipy.special.pdtr(values[:-1], mean), prepend=0, append=1)
+    scores = (values - mean) ** 2 - values
     seen = np.bincount(counts.ravel().clip(values[0], values[-1]) - values[0], None, len(values))
-    pvalue = ScoreLaw(scores, chances).pvalue(float(seen @ scores), counts.size)
+    pvalue = sum_pvalue(float(seen @ scores), counts.size, scores, chances)
     return pvalue, float(counts.var() / max(counts.mean(), 1e-300))

@@ -5,40 +5,36 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from nhpp_lib._arguments import Floats, Integers
-from nhpp_lib.inference.referee.counts import clipped_poisson, dispersion
-from nhpp_lib.inference.referee.pooling import Flattened, flatten
+from nhpp_lib._arguments import Integers
+from nhpp_lib.inference.referee.counts import dispersion
+from nhpp_lib.inference.referee.flattening import Flattened
 from nhpp_lib.inference.referee.tails import (
     NOTHING,
     Outcome,
-    ScoreLaw,
     binomial_pvalue,
     strongest,
+    sum_pvalue,
 )
 from nhpp_lib.inference.referee.trial import Trial
-from nhpp_lib.inference.referee.wording import (
-    amount,
-    axis_name,
-    between,
-    discrepancy,
-)
+from nhpp_lib.inference.referee.wording import amount, axis_name, between, discrepancy
 
 LAGS = (1, 2, 3, 4)
-SCORE_LEVELS, STRIP_AXES = 8, 3
+STRIP_AXES = 3
 
 
 def clustering(trial: Trial) -> Outcome:
     region = "intervals" if trial.law.setting == "time" else "patches"
-    return _clustering(trial.pooled.flat, trial.pooled.some.counts, region)
+    return _clustering(trial.flat, trial.sample.counts, region)
 
 
 def strips(trial: Trial) -> Outcome:
-    some = trial.pooled.some
     return strongest(
         _clustering(
-            flatten(some, row, trial.rng), some.counts, f"strips across the {axis_name(axis)} axis"
+            Flattened(trial.some, column, trial.rng),
+            trial.sample.counts,
+            f"strips across the {axis_name(axis)} axis",
         )
-        for axis, row in enumerate(trial.pooled.cells[:STRIP_AXES])
+        for axis, column in enumerate(trial.some.events.T[:STRIP_AXES])
     )
 
 
@@ -73,46 +69,35 @@ def _clustering(flat: Flattened, actual: Integers, region: str) -> Outcome:
     return strongest(outcomes)
 
 
-class _Products:
-    """Tests of the correlation between independent Poisson counts of one mean."""
+def correlation(first: Integers, second: Integers) -> tuple[float, bool]:
+    """Test two tables of Poisson counts; return a p-value, and whether they rise together.
 
-    def __init__(self, mean: float) -> None:
-        values, chances = clipped_poisson(mean)
-        self._least, self._most = values[0], values[-1]
-        step = max(1.0, 3 * mean**0.5 / SCORE_LEVELS)
-        scores = np.round((values - round(mean)) / step).clip(-SCORE_LEVELS, SCORE_LEVELS)
-        self._scores = scores - scores @ chances
-        levels, level = np.unique(self._scores, return_inverse=True)
-        weights = np.asarray(np.bincount(level, chances), dtype=np.float64)
-        self._law = ScoreLaw(np.outer(levels, levels).ravel(), np.outer(weights, weights).ravel())
-
-    def scores(self, counts: Integers) -> Floats:
-        return self._scores[counts.clip(self._least, self._most) - self._least]
-
-    def test(self, first: Floats, second: Floats) -> tuple[float, bool]:
-        """Return a p-value, and whether the correlation is positive."""
-        total = float(np.vdot(first, second))
-        return self._law.pvalue(total, first.size), total > 0
+    If they are independent, each event of `second` lands in a cell at random. Its score is the
+    count of `first` in that cell.
+    """
+    tally, events = np.bincount(first.ravel()), int(second.sum())
+    scores, total = np.flatnonzero(tally), np.vdot(first.astype(np.float64), second)
+    pvalue = sum_pvalue(total, events, scores, tally[scores] / first.size)
+    return pvalue, bool(total > events * first.mean())
 
 
 def between_regions(trial: Trial) -> Outcome:
     """Test for correlation between separate parts of a path."""
-    law, flat = trial.law, trial.pooled.flat
+    law, flat = trial.law, trial.flat
 
     def name(*shares: float) -> str:
         if law.setting == "space":
             return "in two parts of the window"
-        ends = np.concatenate(([law.a], trial.pooled.times, [law.b]))
+        ends = np.concatenate(([law.a], trial.times, [law.b]))
         edges = ends[(np.array(shares) * (len(ends) - 1)).astype(np.intp)]
         return f"{between('t', *edges[:2])} and {between('t', *edges[2:])}"
 
     def outcomes() -> Iterator[Outcome]:
         for cells in (2, 4, 8):
-            products = _Products(flat.mean / cells)
-            scores = products.scores(flat.scales[cells]).T
+            counts = flat.scales[cells].T
             pairs = list(itertools.combinations(range(cells), 2))
             (pvalue, positive), i, j = min(
-                (products.test(scores[i], scores[j]), i, j) for i, j in pairs
+                (correlation(counts[i], counts[j]), i, j) for i, j in pairs
             )
             yield Outcome(
                 pvalue * len(pairs),
@@ -125,25 +110,21 @@ def between_regions(trial: Trial) -> Outcome:
 
 def between_paths(trial: Trial) -> Outcome:
     """Test for correlation between each path and the next few."""
-    flat = trial.pooled.flat
-
-    def outcomes() -> Iterator[Outcome]:
-        for cells in (1, 4, max(flat.scales)):
-            products = _Products(flat.mean / cells)
-            scores = products.scores(flat.scales[cells])
-            for lag in LAGS:
-                for first in disjoint_pairs(flat.paths, lag):
-                    pvalue, positive = products.test(scores[first], scores[first + lag])
-                    yield Outcome(pvalue, remembered(positive))
-
-    return strongest(outcomes()) if flat.mean > 0 else NOTHING
+    scales = trial.flat.scales
+    tests = (
+        correlation(scales[cells][earlier], scales[cells][later])
+        for cells in (1, 4, max(scales))
+        for earlier, later in nearby_calls(trial.flat.paths)
+    )
+    return strongest(Outcome(pvalue, remembered(positive)) for pvalue, positive in tests)
 
 
-def disjoint_pairs(paths: int, lag: int) -> tuple[Integers, Integers]:
-    """Split the pairs (k, k + lag) into two sets that each use no path twice, and return the k."""
-    first = np.arange(paths - lag)
-    even = first // lag % 2 == 0
-    return first[even], first[~even]
+def nearby_calls(paths: int) -> Iterator[tuple[Integers, Integers]]:
+    """Yield the pairs (k, k + lag), in sets that each use no path twice."""
+    for lag in LAGS:
+        earlier = np.arange(paths - lag)
+        even = earlier // lag % 2 == 0
+        yield from ((k, k + lag) for k in (earlier[even], earlier[~even]) if len(k))
 
 
 def remembered(positive: bool) -> str:

@@ -6,7 +6,6 @@ import scipy
 from nhpp_lib._arguments import Floats, Mask
 from nhpp_lib.batch import Batch, path_labels, sort_into_paths
 from nhpp_lib.inference.referee.law import Law, Resolution
-from nhpp_lib.inference.referee.pooling import has_neighbour
 from nhpp_lib.inference.referee.tails import NOTHING, Outcome, strongest, surplus_pvalue
 from nhpp_lib.inference.referee.trial import Trial
 from nhpp_lib.inference.referee.wording import point_text, share_of_paths
@@ -112,14 +111,13 @@ def repeated_values(trial: Trial) -> Outcome:
     theirs = theirs[:, : max(ours.shape[1], 1000)]
     outcomes = []
     for values, correct, tolerance in zip(ours, theirs, trial.blur.tolerance, strict=True):
-        pooled = np.concatenate((values, correct))
-        crowded = has_neighbour(np.sort(pooled), tolerance)
-        tied = has_neighbour(np.sort(values), 0)
-        if not tied.any():
+        tied = _crowded(values, 0)
+        if not tied:
             outcomes.append(NOTHING)
             continue
         # Counting the sample's near misses for the reference can only raise the p-value.
-        pvalue = surplus_pvalue(tied.sum(), len(values), crowded.sum() - tied.sum(), len(correct))
+        close = _crowded(np.concatenate((values, correct)), tolerance) - tied
+        pvalue = surplus_pvalue(tied, len(values), close, len(correct))
         distinct, repeats = np.unique(values, return_counts=True)
         outcomes.append(
             Outcome(
@@ -148,7 +146,7 @@ def repeated_paths(sample: Batch) -> str | None:
 
 
 def dead_times(trial: Trial) -> Outcome:
-    law, dead, tolerance = trial.law, trial.pooled.times, trial.blur.tolerance
+    law, dead, tolerance = trial.law, trial.times, trial.blur.tolerance
     if law.a == law.b:
         return NOTHING
     for shift in (0, -tolerance, tolerance):
@@ -173,6 +171,12 @@ def _dead(found: int, example: str) -> Outcome:
         f"there are events where the rate is zero ({found:,} in all, such as {example}); "
         "none can happen there",
     )
+
+
+def _crowded(values: Floats, distance: float) -> int:
+    """The number of values that have another within `distance`."""
+    gaps = np.diff(np.sort(values), prepend=-np.inf, append=np.inf)
+    return int(np.count_nonzero(np.minimum(gaps[1:], gaps[:-1]) <= distance))
 
 
 def _draw_events(batch: Batch, trial: Trial) -> Floats:

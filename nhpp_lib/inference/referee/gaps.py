@@ -1,37 +1,46 @@
 """Checks of paths on a clock that should make them Poisson processes of rate 1.
 
-Laid end to end, such paths form one process of rate 1, so no gap is lost at the end of a path. With
-history, the length of the whole is random and depends on the gaps; these tests allow for that.
+Laid end to end, such paths form one process of rate 1, so no gap is lost at the end of a path. A
+number of its gaps that is fixed beforehand are independent exponentials, even if, as with history,
+the length of the whole depends on them.
 """
 
 import numpy as np
 
 from nhpp_lib._arguments import Floats
-from nhpp_lib.inference.referee.pooling import Gaps
-from nhpp_lib.inference.referee.shape import most_telling, ranges
+from nhpp_lib.batch import path_labels
+from nhpp_lib.inference.referee.ranges import Bounds, against_formula, every_size
 from nhpp_lib.inference.referee.tails import (
     NOTHING,
     Outcome,
-    stopped_binomial_pvalue,
+    binomial_pvalue,
     stopped_poisson_pvalue,
     strongest,
 )
-from nhpp_lib.inference.referee.trial import Trial
-from nhpp_lib.inference.referee.wording import amount, discrepancy
+from nhpp_lib.inference.referee.trial import Trial, first_paths
+from nhpp_lib.inference.referee.wording import discrepancy
 from nhpp_lib.models.history.base import HistoryModel
 
-# A compensator may need quadrature, so only the first paths are rescaled.
+# Only the first paths are rescaled; fewer with history, as a compensator may need quadrature.
+RESCALED_EVENTS = 200_000
 MOST_PATHS, MOST_EVENTS = 200, 5000
 
 
 def rescaled_gaps(trial: Trial) -> Outcome:
-    gaps = trial.pooled.gaps
+    law, total = trial.law, trial.law.change.total
+    paths = max(int(RESCALED_EVENTS / max(total, 1)), len(trial.sample) // 8, 1)
+    first = first_paths(trial.sample, paths)
+    early, at, late = (law.mass_until(first.events + k * trial.blur.tolerance) for k in (-1, 0, 1))
+    end = total * len(first)
+    gaps = first_gaps(end, at + total * path_labels(first), late - early, end, trial.rng)
     return strongest((gap_law(gaps, "times the local mean gap"), gap_memory(gaps)))
 
 
 def spacings(trial: Trial) -> Outcome:
+    flat, end = trial.flat, trial.flat.paths * trial.flat.mean
+    times = np.sort(flat.labels + flat.positions) * flat.mean
     return Outcome(
-        gap_law(trial.pooled.gaps, "").pvalue,
+        gap_law(first_gaps(end, times, np.zeros(len(times)), end, trial.rng), "").pvalue,
         "the distances between neighbouring points of a path are wrong, so the points "
         "are not independent; place each one without regard to the others",
     )
@@ -73,7 +82,8 @@ def compensated_gaps(trial: Trial) -> Outcome:
         if events == MOST_EVENTS:
             break
     doubt = np.concatenate(doubts)
-    gaps = Gaps.of(np.concatenate(times), doubt, end, trial.rng)
+    expected = min(trial.law.reference.counts[:MOST_PATHS].sum(), MOST_EVENTS)
+    gaps = first_gaps(expected, np.concatenate(times), doubt, end, trial.rng)
     total = Outcome(
         stopped_poisson_pvalue(events, max(end - doubt.sum(), 0), end + doubt.sum()),
         f"{discrepancy(events, end)} for the intensity that the paths' own histories give; "
@@ -89,37 +99,40 @@ def _is_impossible(model: HistoryModel, path: Floats, a: float, b: float, tolera
     return not model.intensity(nearby, path[:-1], start=a).any()
 
 
-def gap_law(gaps: Gaps, unit: str) -> Outcome:
+def first_gaps(
+    expected: float, times: Floats, doubt: Floats, end: float, rng: np.random.Generator
+) -> Bounds:
+    """As many gaps as are `expected`, from `times` in (0, `end`] that may be out by `doubt`."""
+    wanted = int(expected) + 1
+    missing = max(wanted - len(times), 0)
+    # The wait has no memory, so fresh exponentials can carry the process on past its end.
+    gaps = np.diff(np.append(times, end + rng.standard_exponential(missing).cumsum()), prepend=0)
+    doubt = np.pad(doubt, (1, missing))
+    slack = doubt[:-1] + doubt[1:]
+    return Bounds((gaps - slack)[:wanted], (gaps + slack)[:wanted])
+
+
+def gap_law(gaps: Bounds, unit: str) -> Outcome:
     """Test the number of gaps in ranges of every size."""
-    trials = len(gaps.shortest)
-    shares, lo, hi, weights = ranges(trials, finest=32)
-    edges = np.append(-np.log1p(-shares[:-1]), np.inf)
-    maybe_below, surely_below = (np.sort(bound).searchsorted(edges) for bound in gaps)
-    surely_below[-1] = trials
-    fewest, most = surely_below[hi] - maybe_below[lo], maybe_below[hi] - surely_below[lo]
-    chances = shares[hi] - shares[lo]
-    pvalues = stopped_binomial_pvalue(fewest, most, trials, chances) / weights
-    seen, expected = (trials * chances).clip(fewest, most), trials * chances
-    worst = most_telling(pvalues, seen, expected)
-    start, end = edges[lo[worst]], edges[hi[worst]]
-    length = f"between {start:.2g} and {end:.2g}" if start else f"shorter than {end:.2g}"
-    length = f"longer than {start:.2g}" if end == np.inf else length
-    return Outcome(
-        pvalues.min(),
-        "the gaps have the wrong law: there are "
-        f"{discrepancy(seen[worst], expected[worst], 'gaps')} {length} {unit} "
-        f"({amount(seen[worst])}, against {amount(expected[worst])} expected)",
-    )
+
+    def words(lo: float, hi: float) -> str:
+        length = f"between {lo:.2g} and {hi:.2g}" if lo else f"shorter than {hi:.2g}"
+        return f"gaps {f'longer than {lo:.2g}' if hi == np.inf else length} {unit}"
+
+    shares = every_size(len(gaps.least))
+    ranges = shares.at(lambda share: -np.log1p(-share))
+    outcome = against_formula(gaps, ranges, len(gaps.least) * shares.edges, words)
+    return outcome.framed("the gaps have the wrong law: there are {}")
 
 
-def gap_memory(gaps: Gaps) -> Outcome:
+def gap_memory(gaps: Bounds) -> Outcome:
     """Test how often successive gaps lie on the same side of the median: a fair coin."""
-    side = (gaps.shortest > np.log(2)).astype(int) - (gaps.longest < np.log(2))
+    side = (gaps.least > np.log(2)).astype(int) - (gaps.most < np.log(2))
     products = side[1:] * side[:-1]
-    alike, trials = np.count_nonzero(products > 0), len(products)
-    pvalue = stopped_binomial_pvalue(alike, np.count_nonzero(products >= 0), trials, 0.5)
+    trials = len(products)
+    alike = np.clip(trials // 2, np.sum(products > 0), np.sum(products >= 0))
     return Outcome(
-        float(pvalue),
+        binomial_pvalue(alike, trials, 0.5),
         f"a long gap is too often followed by a {'long' if 2 * alike > trials else 'short'} one; "
         "use a fresh random number for each gap",
     )

@@ -9,12 +9,11 @@ import numpy as np
 
 from nhpp_lib._arguments import Floats
 from nhpp_lib.batch import Batch, path_labels
-from nhpp_lib.inference.referee.dependence import LAGS, disjoint_pairs, remembered
-from nhpp_lib.inference.referee.pooling import quantiles
-from nhpp_lib.inference.referee.shape import most_telling, ranges
+from nhpp_lib.inference.referee.dependence import nearby_calls, remembered
+from nhpp_lib.inference.referee.ranges import against_paths, every_size, quantiles
 from nhpp_lib.inference.referee.tails import NOTHING, Outcome, strongest, symmetry_pvalue
 from nhpp_lib.inference.referee.trial import Trial
-from nhpp_lib.inference.referee.wording import amount, between, discrepancy
+from nhpp_lib.inference.referee.wording import amount, between
 
 # No range has an edge within this many tolerances of zero, where rounding piles values up.
 CLEARANCE = 100
@@ -59,9 +58,7 @@ def spread(trial: Trial) -> Outcome:
 def between_paths(trial: Trial) -> Outcome:
     ours, theirs = _centred_counts(trial)
     excesses = (
-        ours[first] * ours[first + lag] - theirs[first] * theirs[first + lag]
-        for lag in LAGS
-        for first in disjoint_pairs(len(ours), lag)
+        ours[k] * ours[later] - theirs[k] * theirs[later] for k, later in nearby_calls(len(ours))
     )
     return strongest(Outcome(symmetry_pvalue(x), remembered(x.sum() > 0)) for x in excesses)
 
@@ -84,30 +81,11 @@ def _compare(
     pooled = np.concatenate((ours.events, theirs.events))
     if not len(pooled):
         return NOTHING
-    shares, lo, hi, weights = ranges(len(pooled) / 2, finest=32)
-    edges = quantiles(pooled, shares)
-    edges = np.append(origin, edges[1:].clip(origin + CLEARANCE * trial.blur.tolerance[0]))
 
-    def running_counts(batch: Batch) -> Floats:
-        cell = path_labels(batch) * len(edges) + edges[1:-1].searchsorted(batch.events) + 1
-        counts = np.bincount(cell, minlength=len(batch) * len(edges))
-        return counts.reshape(len(batch), -1).cumsum(axis=1, dtype=np.float64)
+    def edges(shares: Floats) -> Floats:
+        least = origin + CLEARANCE * trial.blur.tolerance[0]
+        return np.append(origin, quantiles(pooled, shares[1:]).clip(least))
 
-    first, second = running_counts(ours), running_counts(theirs)
-    seen, expected = (total[hi] - total[lo] for total in (first.sum(axis=0), second.sum(axis=0)))
-    excess = (first - second).T
-    # Taking out each range's share of the path's total removes the noise of the total.
-    pvalues = np.array(
-        [
-            symmetry_pvalue(excess[end] - excess[start] - share * excess[-1])
-            for start, end, share in zip(lo, hi, (seen + expected) / len(pooled), strict=True)
-        ]
-    )
-    pvalues /= weights
-    worst = most_telling(pvalues, seen, expected, tiny=1e-9)
-    place = between("t" if things == "events" else "", edges[lo[worst]], edges[hi[worst]])
-    return Outcome(
-        pvalues.min(),
-        f"{discrepancy(seen[worst], expected[worst], things)} {place} ({amount(seen[worst])} in "
-        f"all, against about {amount(expected[worst])} expected)",
-    )
+    name = "t" if things == "events" else ""
+    ranges = every_size(len(pooled) / 2).at(edges)
+    return against_paths(ours, theirs, ranges, lambda lo, hi: f"{things} {between(name, lo, hi)}")

@@ -4,11 +4,12 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from nhpp_lib._arguments import Floats
 from nhpp_lib.inference.referee.counts import dispersion
-from nhpp_lib.inference.referee.shape import most_telling, ranges
+from nhpp_lib.inference.referee.ranges import Bounds, against_formula, every_size
 from nhpp_lib.inference.referee.tails import NOTHING, Outcome, binomial_pvalue, strongest
 from nhpp_lib.inference.referee.trial import Trial
-from nhpp_lib.inference.referee.wording import amount, between, discrepancy
+from nhpp_lib.inference.referee.wording import between, discrepancy
 from nhpp_lib.models.time_change import CLOSED_FORM_TOLERANCE
 
 FINE_CELLS = 1024
@@ -16,33 +17,29 @@ FINE_CELLS = 1024
 
 def shape(trial: Trial) -> Outcome:
     """Test where the events fall, given their number."""
-    law, blur, times, paths = trial.law, trial.blur, trial.pooled.times, len(trial.sample)
-    total, events = law.change.total, len(times)
-    if total == 0 or events == 0:
+    law, times, paths = trial.law, trial.times, len(trial.sample)
+    total = law.change.total
+    if total == 0 or len(times) == 0:
         return NOTHING
-    shares, lo, hi, weights = ranges(paths * total, finest=256)
-    by_mass = law.change.inverse(total * shares[1:-1]).clip(law.a, law.b)
-    by_clock = law.a + (law.b - law.a) * shares
-    edges = np.concatenate(([law.a], by_mass, [law.b], by_clock))
-    lo, hi = (np.concatenate((index, index + len(shares))) for index in (lo, hi))
-    below = np.where(edges > law.a, times.searchsorted(edges, "right"), 0)
-    seen = below[hi] - below[lo]
-    early, exact, late = (law.mass_until(edges + k * blur.rounding) / total for k in (-1, 0, 1))
-    # Rounding may carry an event across an edge, so take the chance that fits best.
-    least = (early[hi] - late[lo] - CLOSED_FORM_TOLERANCE).clip(0, 1)
-    most = (late[hi] - early[lo] + CLOSED_FORM_TOLERANCE).clip(0, 1)
-    pvalues = binomial_pvalue(seen, events, (seen / events).clip(least, most))
-    pvalues /= np.tile(weights, 2) / 2
-    expected = (exact[hi] - exact[lo]).clip(0) * total * paths
-    # Of the ranges that give the shape away, name the one that is furthest from the model.
-    worst = most_telling(pvalues, seen, expected, tiny=1e-12)
-    return Outcome(
-        pvalues.min(),
-        f"{discrepancy(seen[worst], expected[worst])} "
-        f"{between('t', edges[lo[worst]], edges[hi[worst]])} "
-        f"({seen[worst]:,} in all, against {amount(expected[worst])} expected); "
-        "the events do not follow the shape of the rate",
-    )
+    blurred = Bounds(times - trial.blur.rounding, times + trial.blur.rounding)
+
+    def by_mass(shares: Floats) -> Floats:
+        inner = law.change.inverse(total * shares[1:-1]).clip(law.a, law.b)
+        return np.concatenate(([law.a], inner, [law.b]))
+
+    def by_clock(shares: Floats) -> Floats:
+        return law.a + (law.b - law.a) * shares
+
+    return strongest(
+        against_formula(
+            blurred,
+            ranges,
+            paths * law.mass_until(ranges.edges),
+            lambda lo, hi: f"events {between('t', lo, hi)}",
+            CLOSED_FORM_TOLERANCE,
+        )
+        for ranges in map(every_size(paths * total, finest=256).at, (by_mass, by_clock))
+    ).framed("{}; the events do not follow the shape of the rate")
 
 
 def patterns(trial: Trial) -> Outcome:
@@ -51,7 +48,7 @@ def patterns(trial: Trial) -> Outcome:
 
 
 def _patterns(trial: Trial) -> Iterator[Outcome]:
-    law, blur, times, paths = trial.law, trial.blur, trial.pooled.times, len(trial.sample)
+    law, blur, times, paths = trial.law, trial.blur, trial.times, len(trial.sample)
     total, events = law.change.total, len(times)
     if total == 0 or events == 0:
         return

@@ -1,18 +1,19 @@
 """P-values that are exact or conservative, however small the sample or far out the tail."""
 
 from collections.abc import Iterable
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 import scipy
 
 from nhpp_lib._arguments import Floats, Integers
 
+Values: TypeAlias = Floats | Integers
+
 # The greatest ratio of a tail of a sum of weighted random signs to the normal tail
 # (Bentkus and Dzindzalieta, Bernoulli 21, 2015), rounded up.
 SIGNS_OVER_NORMAL = 3.18
-TINY = 1e-200
-TILTS = np.geomspace(1e-3, 30, 48)
+TILTS = np.outer([1, -1], np.geomspace(1e-3, 30, 48)).ravel()
 BETS = np.outer([1, -1], np.geomspace(2e-3, 16, 14)).ravel()
 
 
@@ -28,16 +29,19 @@ class Outcome(NamedTuple):
     deviance: float = 0.0
     echo: bool = False
 
+    def framed(self, frame: str) -> "Outcome":
+        """Put the sentence in place of the braces in `frame`."""
+        return self._replace(sentence=frame.format(self.sentence))
+
 
 NOTHING = Outcome(1.0, "")
 
 
 def strongest(outcomes: Iterable[Outcome]) -> Outcome:
     """Make one test of several, by Bonferroni's inequality."""
-    tests = list(outcomes)
-    least = min((test.pvalue for test in tests), default=1.0)
-    best = min(tests, key=lambda test: (max(test.pvalue, TINY), -test.deviance), default=NOTHING)
-    return best._replace(pvalue=min(1.0, least * max(len(tests), 1)))
+    tests = list(outcomes) or [NOTHING]
+    best = min(tests, key=lambda test: (test.pvalue, -test.deviance))
+    return best._replace(pvalue=min(1.0, best.pvalue * len(tests)))
 
 
 def poisson_pvalue(count: Any, least: Any, most: Any) -> Any:
@@ -61,50 +65,26 @@ def surplus_pvalue(marked: int, size: int, other_marked: int, other_size: int) -
     )
 
 
-def _log_sum_exp(exponents: Floats) -> Floats:
-    # SciPy's logsumexp spends far longer on its arguments than on tables of this size.
-    peak = exponents.max(axis=-1)
-    return peak + np.log(np.exp(exponents - peak[..., None]).sum(axis=-1))
+def sum_pvalue(total: float, draws: int, values: Values, chances: Floats) -> float:
+    """Two-sided, by Chernoff's bound, for a sum of independent draws from a table of values."""
+    mean = values @ chances
+    tilts = TILTS / (np.sqrt((values - mean) ** 2 @ chances) or 1.0)
+    cumulants = np.logaddexp.reduce(np.outer(tilts, values - mean) + np.log(chances), axis=1)
+    exponents = draws * cumulants - tilts * (total - draws * mean)
+    return min(1.0, 2 * float(np.exp(min(exponents.min(), 0))))
 
 
-class ScoreLaw:
-    """The law of a bounded score, for Chernoff's bound on a sum of independent copies."""
-
-    def __init__(self, values: Floats, chances: Floats) -> None:
-        values, chances = values[chances > 0], chances[chances > 0]
-        self.mean = float(values @ chances)
-        centred = values - self.mean
-        spread = float(np.sqrt(centred**2 @ chances))
-        self._tilts = np.concatenate((-TILTS, TILTS)) / (spread or 1.0)
-        exponents = np.outer(self._tilts, centred) + np.log(chances / chances.sum())
-        self._cumulants = _log_sum_exp(exponents)
-
-    def pvalue(self, total: float, copies: int) -> float:
-        """Two-sided, for the sum of `copies` scores."""
-        exponent = copies * self._cumulants - self._tilts * (total - copies * self.mean)
-        return min(1.0, 2 * float(np.exp(min(exponent.min(), 0))))
-
-
-def symmetry_pvalue(differences: Floats | Integers) -> float:
-    """Two-sided, for independent differences that are each as likely to have either sign."""
-    size = float(np.sqrt(np.sum(np.square(differences, dtype=np.float64))))
-    if size == 0:
-        return 1.0
-    return min(1.0, 2 * SIGNS_OVER_NORMAL * scipy.special.ndtr(-abs(differences.sum()) / size))
-
-
-def _betting_pvalue(log_wealth: Floats) -> Any:
-    """Markov's bound for a stake of 1 spread over fair bets; it allows any stopping rule."""
-    average = _log_sum_exp(log_wealth) - np.log(len(BETS))
-    return np.exp(-np.maximum(average, 0))
-
-
-def stopped_binomial_pvalue(fewest: Any, most: Any, trials: int, chance: Any) -> Any:
-    """Two-sided, for between `fewest` and `most` successes in a stopped run of trials."""
-    winnings = np.minimum(np.multiply.outer(fewest, BETS), np.multiply.outer(most, BETS))
-    return _betting_pvalue(winnings - trials * np.log1p(np.multiply.outer(chance, np.expm1(BETS))))
+def symmetry_pvalue(differences: Values) -> Any:
+    """Two-sided, for each row of independent differences that are as likely to have either sign."""
+    size = np.linalg.norm(differences, axis=-1)
+    score = np.abs(differences.sum(axis=-1)) / np.where(size > 0, size, 1)
+    return np.minimum(1, 2 * SIGNS_OVER_NORMAL * scipy.special.ndtr(-score))
 
 
 def stopped_poisson_pvalue(count: int, least: float, most: float) -> float:
-    """Two-sided, for a process of rate 1 stopped at a time between `least` and `most`."""
-    return float(_betting_pvalue(BETS * count - np.where(BETS > 0, most, least) * np.expm1(BETS)))
+    """Two-sided, for a process of rate 1 stopped at a time between `least` and `most`.
+
+    It is Markov's bound for a stake of 1 spread over fair bets, so it allows any stopping rule.
+    """
+    log_wealth = BETS * count - np.where(BETS > 0, most, least) * np.expm1(BETS)
+    return float(np.exp(min(np.log(len(BETS)) - np.logaddexp.reduce(log_wealth), 0)))

@@ -5,8 +5,6 @@ import pytest
 from scipy import signal, stats
 
 from nhpp_lib.inference.referee import tails
-from nhpp_lib.inference.referee.pooling import Flattened, shuffle_ties
-from nhpp_lib.inference.referee.shape import ranges
 
 LEVELS = 10.0 ** -np.arange(1, 13)
 
@@ -50,8 +48,8 @@ def test_chernoff_on_a_skewed_score(copies):
     chances = np.ones(1)
     for _ in range(copies):
         chances = signal.convolve(chances, one, method="direct")
-    law = tails.ScoreLaw(np.arange(65.0), one)
-    assert_valid([law.pvalue(total, copies) for total in range(len(chances))], chances)
+    scores, totals = np.flatnonzero(one), range(len(chances))
+    assert_valid([tails.sum_pvalue(x, copies, scores, one[scores]) for x in totals], chances)
 
 
 def test_symmetry_with_unequal_sizes():
@@ -65,11 +63,11 @@ def test_symmetry_with_unequal_sizes():
 
 @pytest.mark.parametrize("level", [0.05, 1e-6])
 def test_bets_survive_stopping_at_the_first_alarm(level):
+    counts = np.arange(200)
     running, alarm = np.ones(1), 0.0
-    for trials in range(1, 400):
-        running = np.convolve(running, [0.7, 0.3])
-        counts = np.arange(trials + 1)
-        stopped = tails.stopped_binomial_pvalue(counts, counts, trials, 0.3) <= level
+    for time in range(1, 100):
+        running = np.convolve(running, stats.poisson.pmf(counts, 1))[: len(counts)]
+        stopped = np.array([tails.stopped_poisson_pvalue(n, time, time) <= level for n in counts])
         alarm += running[stopped].sum()
         running[stopped] = 0
     assert level / 100 < alarm <= level
@@ -79,23 +77,3 @@ def test_bets_on_a_poisson_count():
     counts = np.arange(300)
     pvalues = [tails.stopped_poisson_pvalue(count, 50, 50) for count in counts]
     assert_valid(pvalues, stats.poisson.pmf(counts, 50))
-
-
-@pytest.mark.parametrize("expected", [0, 30, 1e7])
-def test_the_ranges_share_one_level(expected):
-    edges, lo, hi, shares = ranges(expected, finest=256)
-    assert shares.sum() == pytest.approx(1)
-    assert (edges[lo] < edges[hi]).all()
-
-
-def test_flattening_turns_a_fixed_total_into_independent_poisson_counts():
-    rng = np.random.default_rng(1)
-    counts = np.array([Flattened(rng.integers(2, size=8), 2, rng).counts(2) for _ in range(3000)])
-    assert np.abs(np.cov(counts.reshape(-1, 4).T) - 2 * np.eye(4)).max() < 4.5 * (10 / 3000) ** 0.5
-
-
-def test_only_tied_labels_are_shuffled():
-    keys, labels = np.repeat([0.0, 1, 2], [1, 50, 1]), np.arange(52)
-    shuffled = shuffle_ties(keys, labels, np.random.default_rng(2))
-    assert (shuffled[0], shuffled[-1]) == (0, 51)
-    assert sorted(shuffled) == list(labels) != list(shuffled)
