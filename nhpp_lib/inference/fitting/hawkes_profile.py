@@ -8,7 +8,7 @@ import scipy
 from nhpp_lib._arguments import Floats
 from nhpp_lib.inference.fitting.basis import table_likelihood
 from nhpp_lib.inference.fitting.mixture import Mixture
-from nhpp_lib.inference.fitting.profile import Slice, best_weight
+from nhpp_lib.inference.fitting.profile import Slice, only_peak
 from nhpp_lib.inference.fitting.result import standard_errors
 from nhpp_lib.inference.fitting.tables import fit_table
 from nhpp_lib.inference.observations import Paths
@@ -97,19 +97,28 @@ class HawkesProfile:
 
     def _best_slice(self, log_decay: float, sums: Floats, stride: int = 1) -> Slice:
         n, decay, work = len(self._work), math.exp(log_decay), self._work[: len(sums)]
-        kernel_mass, share = self._kernel_mass(decay, stride), 0.0
-        if kernel_mass > 0:
-            excess = np.subtract(np.multiply(sums, decay / kernel_mass, out=sums), 1, out=sums)
-            # The first event has no cause, so the baseline accounts for at least one event.
-            share = best_weight(excess, 0.0, 1 - 0.5 / n, self._share, work)
-        if share == 0:
+        kernel_mass = self._kernel_mass(decay, stride)
+        scale = decay / kernel_mass if kernel_mass > 0 else 0.0
+        excess = np.subtract(np.multiply(sums, scale, out=sums), 1, out=sums)
+        # By concavity, excitation helps only if a little of it does.
+        if excess.sum() <= 0:
             return Slice(0.0, (math.log(n), -math.inf, log_decay), (1 / n, math.nan, 0.0))
-        self._share = share
-        np.add(np.multiply(excess, share, out=work), 1, out=work)
-        scores = np.divide(excess, work, out=excess)
+
+        def rates(share: float) -> Floats:
+            """The intensity at each event, over the best constant rate."""
+            return np.add(np.multiply(excess, share, out=work), 1, out=work)
+
+        def derivatives(share: float) -> tuple[float, float]:
+            scores = np.divide(excess, rates(share), out=work)
+            return float(scores.sum()), float(scores @ scores)
+
+        # The first event has no cause, so the baseline accounts for at least one event.
+        share = self._share = only_peak(derivatives, self._share, 0.0, 1 - 0.5 / n, 1e-5)
+        relative = rates(share)
+        scores = np.divide(excess, relative, out=excess)
         variance = 1 / float(scores @ scores)
         return Slice(
-            float(np.log(work, out=work).sum()),
+            float(np.log(relative, out=work).sum()),
             (math.log(n * (1 - share)), math.log(n * share / kernel_mass), log_decay),
             (1 / n + variance / (1 - share) ** 2, 1 / n + variance / share**2, 0.0),
         )

@@ -12,6 +12,7 @@ from nhpp_lib._arguments import Floats
 # Smaller gains in log-likelihood than this are put down to rounding.
 NEGLIGIBLE_GAIN = 1e-8
 DIFFERENCE_STEP = 0.01
+MAX_STEPS = 1000
 
 
 class Slice(NamedTuple):
@@ -27,6 +28,8 @@ class Slice(NamedTuple):
 
 
 Profile: TypeAlias = Callable[[float], Slice]
+# Gives a log-likelihood's slope at a point, and minus its second derivative.
+Derivatives: TypeAlias = Callable[[float], tuple[float, float]]
 
 
 def highest_peak(profile: Profile, grid: Floats, gains: Floats) -> tuple[float, float]:
@@ -64,37 +67,23 @@ def estimates_at(profile: Profile, x: float) -> tuple[Floats, Floats]:
     return params, params * np.sqrt(peak.variances + moves**2 / (bend if bend > 0 else np.nan))
 
 
-def best_weight(
-    excess: Floats, lo: float, hi: float, start: float, work: Floats, counts: Floats | None = None
+def only_peak(
+    derivatives: Derivatives, x: float, lo: float, hi: float, tolerance: float = 1e-9
 ) -> float:
-    """Maximise the sum of counts * log(1 + w * excess) over lo <= w <= hi, which has 0 in it.
+    """Find the one peak between `lo` and `hi` by Newton's method, kept inside a bracket.
 
-    The sum is concave, so Newton's method finds it, kept inside a bracket. `work` is scratch.
+    It starts from x, and ends with a step whose square, in standard errors, is within `tolerance`.
     """
-
-    def derivatives(w: float) -> tuple[float, float]:
-        np.add(np.multiply(excess, w, out=work), 1, out=work)
-        np.divide(excess, work, out=work)
-        scores = work if counts is None else counts * work
-        return float(scores.sum()), float(scores @ work)
-
-    rising = float(excess.sum() if counts is None else counts @ excess)
-    end = hi if rising > 0 else lo
-    if rising == 0 or end == 0:
-        return 0.0
-    lo, hi = sorted((0.0, end))
-    w, end_tried = start if lo < start < hi else end / 2, False
-    for _ in range(200):
-        slope, bend = derivatives(w)
-        newton = w + slope / bend
-        if slope * slope < 1e-5 * bend and lo < newton < hi:
-            return newton
-        lo, hi = (w, hi) if slope > 0 else (lo, w)
-        if not (lo < newton < hi or end_tried) and end in (lo, hi):
-            if derivatives(end)[0] * rising >= 0:
-                return end
-            end_tried = True
-        if slope == 0:
+    for _ in range(MAX_STEPS):
+        score, information = derivatives(x)
+        if score == 0:
             break
-        w = newton if lo < newton < hi else (lo + hi) / 2
-    return w
+        step = score / information if information > 0 else math.copysign(abs(x) + 1, score)
+        if score * score <= tolerance * information and lo < x + step < hi:
+            return x + step
+        lo, hi = (x, hi) if score > 0 else (lo, x)
+        following = x + step if lo < x + step < hi else (lo + hi) / 2
+        if not lo < following < hi:
+            break
+        x = following
+    return x

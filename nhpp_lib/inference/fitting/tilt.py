@@ -5,17 +5,18 @@ equal to the observed one, and the best slope does the same for the mean of y.
 """
 
 import math
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
 import scipy
 
 from nhpp_lib._arguments import Floats
+from nhpp_lib.inference.fitting.profile import only_peak
 from nhpp_lib.inference.observations import Tally
 
 # Stands for the infinite width, in log time, of a bin that starts at 0.
 ENDLESS = 1e30
-MAX_STEPS = 1000
 
 
 class Bins(NamedTuple):
@@ -81,28 +82,17 @@ class TiltLikelihood:
 
     def best(self) -> Tilt:
         """The events must not all touch one end of the watch, or there is no maximum."""
-        slope, events = 1.0 if self.endless else 0.0, self._events
+        slope, least = (1.0, 0.0) if self.endless else (0.0, -math.inf)
+        events = self._events
         if isinstance(events, Bins) and events.width.max() < ENDLESS:
             # Midpoints give a cheap start, from which narrow bins need only a step or two.
-            middle = events.weight @ (events.top - events.width / 2) / self._count
-            slope = self._newton(slope, float(middle)).slope
-        return self._newton(slope, events)
+            middle = float(events.weight @ (events.top - events.width / 2)) / self._count
+            slope = only_peak(partial(self._derivatives, middle), slope, least, math.inf)
+        return self.at(only_peak(partial(self._derivatives, events), slope, least, math.inf))
 
-    def _newton(self, slope: float, events: Bins | float) -> Tilt:
-        lo, hi = 0.0 if self.endless else -math.inf, math.inf
-        for _ in range(MAX_STEPS):
-            tilt = self.at(float(slope), events)
-            if tilt.score**2 <= 1e-16 * tilt.information:
-                break
-            lo, hi = (slope, hi) if tilt.score > 0 else (lo, slope)
-            if tilt.information > 0:
-                slope += tilt.score / tilt.information
-            else:
-                slope += math.copysign(abs(slope) + 1, tilt.score)
-            slope = slope if lo < slope < hi else (lo + hi) / 2
-            if not lo < slope < hi:
-                break
-        return tilt
+    def _derivatives(self, events: Bins | float, slope: float) -> tuple[float, float]:
+        tilt = self.at(slope, events)
+        return float(tilt.score), float(tilt.information)
 
     def _y(self, t: Floats) -> Floats:
         x = (t - self._a) / self.unit

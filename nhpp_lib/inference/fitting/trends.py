@@ -4,7 +4,8 @@ import math
 
 import numpy as np
 
-from nhpp_lib.inference.fitting.profile import best_weight
+from nhpp_lib._arguments import Floats
+from nhpp_lib.inference.fitting.profile import only_peak
 from nhpp_lib.inference.fitting.result import Estimate, boundary_note, standard_errors
 from nhpp_lib.inference.fitting.tilt import TiltLikelihood
 from nhpp_lib.inference.observations import Tally
@@ -25,7 +26,7 @@ def fit_linear(tally: Tally) -> Estimate:
     x = (tally.lo - a + (tally.hi - tally.lo) / 2) / length - middle
     x[np.abs(x) < 4 * math.ulp(max(-a, b)) / length] = 0  # Rounding must not choose a lean.
     least, most = -1 / (1 - middle), 1 / middle
-    lean = best_weight(x, least, most, 0.0, np.empty_like(x), tally.counts)
+    lean = _best_lean(x, tally.counts, least, most)
     slope = level * lean / length
     intercept = -slope * b if lean == least else level * (1 - lean / most) - slope * a
     params = {"intercept": intercept, "slope": slope}
@@ -38,6 +39,20 @@ def fit_linear(tally: Tally) -> Estimate:
     if np.isnan(stderr).any():
         return Estimate(Linear(**params), params, stderr, (ANY_SLOPE,), converged=False)
     return Estimate(Linear(**params), params, stderr)
+
+
+def _best_lean(x: Floats, counts: Floats, least: float, most: float) -> float:
+    """Maximise the sum of counts * log(1 + lean * x), which is concave."""
+
+    def derivatives(lean: float) -> tuple[float, float]:
+        scores = x / (1 + lean * x)
+        return float(counts @ scores), float(counts @ scores**2)
+
+    rising = counts @ x
+    end = most if rising > 0 else least
+    if rising and rising * derivatives(end)[0] >= 0:
+        return end
+    return only_peak(derivatives, 0.0, least, most)
 
 
 def fit_log_linear(tally: Tally) -> Estimate:
