@@ -14,9 +14,9 @@ from nhpp_lib.data.reading.choosing import choose
 from nhpp_lib.data.reading.counts import refuse_regular_counts
 from nhpp_lib.data.reading.elapsed import Clock, seconds_since, set_clock
 from nhpp_lib.data.reading.formats import EPOCHS, check_format, epoch_of
-from nhpp_lib.data.reading.frames import date_cells
+from nhpp_lib.data.reading.frames import date_column
+from nhpp_lib.data.reading.sources import find_table
 from nhpp_lib.data.reading.stamps import Stamps, parse_stamps
-from nhpp_lib.data.reading.tables import find_table
 from nhpp_lib.data.reading.times import read_times
 
 if TYPE_CHECKING:
@@ -78,7 +78,7 @@ class Events:
         import pandas as pd
 
         clock, one = self._checked_clock(), not pd.api.types.is_list_like(dates)
-        cells = date_cells([dates] if one else dates, "dates")
+        cells = date_column([dates] if one else dates, "dates")
         if not len(cells.values):
             return np.empty(0)
         stamps = clock.complete(parse_stamps(cells, self._dayfirst), cells)
@@ -185,9 +185,10 @@ def read_events(
         raise TypeError(f"dayfirst must be True, False or None, not {dayfirst!r}")
     unit = unit.removesuffix("s")
     check_format(format)
-    layout, named = find_table(path, column, sheet, format)
-    choice = named or choose(layout)
-    values, cells = read_times(layout, choice, dayfirst, SECONDS[unit])
+    table, named = find_table(path, column, sheet, format)
+    columns = table.columns()
+    choice = named or choose(table, columns)
+    values, cells = read_times(choice, dayfirst, SECONDS[unit])
     if isinstance(values, Stamps):
         clock, start = set_clock(origin, values, cells, dayfirst)
         times = seconds_since(start, clock.events) / SECONDS[unit]
@@ -198,7 +199,7 @@ def read_events(
             _warn_of_dates(values, unit, cells.quote(0))
     if not named and format != "gaps":
         month = 27 * SECONDS["day"] / SECONDS[unit] if isinstance(values, Stamps) else np.inf
-        refuse_regular_counts(layout, choice, events.times, month)
+        refuse_regular_counts(columns, choice, events.times, month)
     return events
 
 

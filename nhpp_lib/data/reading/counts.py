@@ -6,27 +6,31 @@ import numpy as np
 
 from nhpp_lib._arguments import Floats
 from nhpp_lib.data.reading import names
-from nhpp_lib.data.reading.columns import Choice, argument, sample_numbers
-from nhpp_lib.data.reading.layout import Layout
+from nhpp_lib.data.reading.columns import argument
+from nhpp_lib.data.reading.numbers import sample_numbers
+from nhpp_lib.data.reading.table import Choice, Column
 
 
-def refuse_named_counts(layout: Layout, sure_of: Choice, ways: str) -> None:
+def refuse_named_counts(columns: list[Column], sure_of: Choice, ways: str) -> None:
     """Refuse a column of whole numbers that is called "count", "failures" or the like.
 
     It may be the times after all, if it is in order and the reader is otherwise `sure_of` it.
     """
-    for index, name in enumerate(layout.header):
-        if not names.is_count(name) or not (counts := _whole_numbers(layout, index)):
+    for column in columns:
+        name = column.name
+        if not names.is_count(name) or not (counts := _whole_numbers(column)):
             continue
         # Beside times, a frequency may be a pitch. If it is a count, the times are evenly spaced.
-        if sure_of and index not in sure_of and names.words(name) in ("freq", "frequency"):
+        if sure_of and column not in sure_of and names.words(name) in ("freq", "frequency"):
             continue
-        are_times = sure_of == (index,) and counts == sorted(counts)
+        are_times = sure_of == (column,) and counts == sorted(counts)
         if not are_times and not (names.words(name) == "n" and _numbers_the_rows(counts)):
-            _refuse(layout, index, ways)
+            _refuse(column, ways)
 
 
-def refuse_regular_counts(layout: Layout, choice: Choice, times: Floats, month: float) -> None:
+def refuse_regular_counts(
+    columns: list[Column], choice: Choice, times: Floats, month: float
+) -> None:
     """Refuse whole numbers beside times that are evenly spaced, as events never are.
 
     Steps of a `month` or more may differ, as months do. A few, such as weekends, may be longer.
@@ -39,17 +43,17 @@ def refuse_regular_counts(layout: Layout, choice: Choice, times: Floats, month: 
     if np.isclose(steps, usual, 0.11 if usual >= month else 1e-3, 0).mean() < 0.75:
         return
     others = (names.is_identifier, names.is_mark, names.suggests_duration, *names.PARTS)
-    for index in range(layout.width):
-        counts = _whole_numbers(layout, index)
-        if index in choice or any(is_other(layout.name(index)) for is_other in others):
+    for column in columns[: choice[0].table.width]:
+        counts = _whole_numbers(column)
+        if column in choice or any(is_other(column.name) for is_other in others):
             continue
         if len(set(counts)) > 1 and not _numbers_the_rows(counts):
-            _refuse(layout, index, argument(layout, choice))
+            _refuse(column, argument(choice))
 
 
-def _whole_numbers(layout: Layout, index: int) -> list[int]:
+def _whole_numbers(column: Column) -> list[int]:
     """The first values of a column, if they could be counts. Counts of 1 alone are events."""
-    numbers = sample_numbers(layout, index)
+    numbers = sample_numbers(column)
     whole = ((numbers == numbers.round()) & (numbers >= 0) & (numbers < 1e8)).all()
     return list(map(int, numbers)) if whole and (numbers != 1).any() else []
 
@@ -58,10 +62,10 @@ def _numbers_the_rows(values: list[int]) -> bool:
     return set(np.diff(values).tolist()) in ({1}, {-1}, set())
 
 
-def _refuse(layout: Layout, index: int, ways: str) -> NoReturn:
-    label = repr(layout.name(index)) if layout.name(index) else f"column {index}"
+def _refuse(column: Column, ways: str) -> NoReturn:
+    label = repr(column.name) if column.name else f"column {column.index}"
     raise ValueError(
-        f"{layout.sheet.source}: the numbers in {label} look like counts, so a row is not one "
+        f"{column.table.source}: the numbers in {label} look like counts, so a row is not one "
         f"event. To fit them, use fit_counts(family, counts, edges). If each row is one event, "
         f"pass {ways}"
     )

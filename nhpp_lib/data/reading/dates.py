@@ -5,7 +5,7 @@ from typing import TypeAlias
 import numpy as np
 
 from nhpp_lib._arguments import Integers, Mask
-from nhpp_lib.data.reading.sheets import Cells
+from nhpp_lib.data.reading.table import Column
 
 Fields: TypeAlias = dict[str, Integers]
 
@@ -13,7 +13,7 @@ FIRST_SHORT_YEAR = 1969  # as in POSIX
 CHOOSE_ORDER = "pass dayfirst=True if the day comes first, or dayfirst=False if the month does"
 
 
-def day_numbers(cells: Cells, fields: Fields, dayfirst: bool | None) -> Integers:
+def day_numbers(cells: Column, fields: Fields, dayfirst: bool | None) -> Integers:
     """Return days since 1970."""
     year, month, day = fields["year"], fields["month"].copy(), fields["day"].copy()
     first, second, short = fields["first"], fields["second"], fields["short_year"] == 1
@@ -38,7 +38,7 @@ def day_numbers(cells: Cells, fields: Fields, dayfirst: bool | None) -> Integers
     cells.refuse(~real, "is not a date in the calendar")
     if short.any() and np.ptp(_in_full(year[short])) > 50:
         cells.refuse(short, "leaves the century in doubt", "write the years with four digits")
-    if cells.sheet.name is not None:
+    if cells.table.worksheet is not None:
         _refuse_half_converted(cells, fields, day)
     return days
 
@@ -55,7 +55,7 @@ def _calendar(year: Integers, month: Integers, day: Integers) -> tuple[Integers,
     return start + day - 1, real
 
 
-def _infer_dayfirst(cells: Cells, first: Integers, second: Integers, rows: Mask) -> bool:
+def _infer_dayfirst(cells: Column, first: Integers, second: Integers, rows: Mask) -> bool:
     day_first = rows & (first > 12) & (first <= 31) & (second <= 12)
     month_first = rows & (second > 12) & (second <= 31) & (first <= 12)
     if day_first.any() and month_first.any():
@@ -71,7 +71,7 @@ def _infer_dayfirst(cells: Cells, first: Integers, second: Integers, rows: Mask)
     return not month_first.any()
 
 
-def _refuse_year_first(cells: Cells, fields: Fields, days: Integers, rows: Mask) -> None:
+def _refuse_year_first(cells: Column, fields: Fields, days: Integers, rows: Mask) -> None:
     """24-01-31 may be in 2024. Suspect so with dashes, or if that brings the dates closer."""
     if not rows.any():
         return
@@ -84,7 +84,7 @@ def _refuse_year_first(cells: Cells, fields: Fields, days: Integers, rows: Mask)
         )
 
 
-def _refuse_half_converted(cells: Cells, fields: Fields, day: Integers) -> None:
+def _refuse_half_converted(cells: Column, fields: Fields, day: Integers) -> None:
     """A spreadsheet that expects the other order swaps the dates it can, and leaves the rest."""
     typed = fields["mark"] != 0
     swappable = ~typed & (day != fields["month"])

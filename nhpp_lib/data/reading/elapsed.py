@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 
 from nhpp_lib._arguments import Floats
-from nhpp_lib.data.reading.frames import date_cells
-from nhpp_lib.data.reading.sheets import Cells
+from nhpp_lib.data.reading.frames import date_column
 from nhpp_lib.data.reading.stamps import Stamps, parse_stamps
+from nhpp_lib.data.reading.table import Column
 
 SECOND = np.timedelta64(1, "s")
 
@@ -21,7 +21,7 @@ class Clock:
     zone: datetime.tzinfo | None
     events: Stamps
 
-    def complete(self, stamps: Stamps, cells: Cells) -> Stamps:
+    def complete(self, stamps: Stamps, cells: Column) -> Stamps:
         """Give every stamp an offset, unless the events have none."""
         if self.zone is not None:
             return _localised(stamps, self.zone, cells)
@@ -41,7 +41,7 @@ class Clock:
         around = [instants.searchsorted(tried, "right") - 1, instants.searchsorted(tried)]
         fits = (offsets.take(around, mode="clip") == choices[:, None]).any(axis=0)
         for index in np.flatnonzero(~stamps.aware & (fits.sum(axis=0) != 1))[:1]:
-            name, reading = cells.sheet.source, stamps.readings[index]
+            name, reading = cells.table.source, stamps.readings[index]
             possible = choices[fits[:, index]] if fits[:, index].any() else choices
             raise ValueError(
                 f"the events' offset from UTC changes near {cells.texts[index]!r}; pass "
@@ -53,7 +53,7 @@ class Clock:
 
 
 def set_clock(
-    origin: Any, stamps: Stamps, cells: Cells, dayfirst: bool | None
+    origin: Any, stamps: Stamps, cells: Column, dayfirst: bool | None
 ) -> tuple[Clock, Any]:
     """Return the clock that the events were timed by, and the origin as a pandas.Timestamp."""
     start = None if origin is None else _origin_stamp(origin, dayfirst)
@@ -70,7 +70,7 @@ def set_clock(
             "correct it, or pass an origin with the time zone of the times that have none",
         )
     clock = Clock(zone, stamps)
-    known = stamps if start is None else clock.complete(start, date_cells([origin], "origin"))
+    known = stamps if start is None else clock.complete(start, date_column([origin], "origin"))
     first = known.instants.argmin()
     moment = _timestamp(known.readings[first], known.offsets[first])
     return clock, moment if zone is None else moment.tz_convert(zone)
@@ -91,7 +91,7 @@ def _origin_stamp(origin: Any, dayfirst: bool | None) -> Stamps:
             f"the events have dates, so origin must be one, such as '2024-01-31', not {origin!r}"
         )
     try:
-        return parse_stamps(date_cells([origin], "origin"), dayfirst)
+        return parse_stamps(date_column([origin], "origin"), dayfirst)
     except ValueError:
         raise ValueError(
             f"origin = {origin!r} is not a date, or is ambiguous; write it like "
@@ -106,7 +106,7 @@ def _timestamp(reading: Any, offset: Any) -> Any:
     return pd.Timestamp(reading).tz_localize(zone)
 
 
-def _localised(stamps: Stamps, zone: datetime.tzinfo, cells: Cells) -> Stamps:
+def _localised(stamps: Stamps, zone: datetime.tzinfo, cells: Column) -> Stamps:
     """Give the stamps that have no offset the one that `zone` had at the time."""
     import pandas as pd
 

@@ -6,12 +6,12 @@ The danger is a faulty first event that passes for a header, and so is lost in s
 import re
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import replace
 from itertools import zip_longest
 
 from nhpp_lib.data.reading import names
 from nhpp_lib.data.reading.forms import VALUES, Kind
-from nhpp_lib.data.reading.sheets import Row, Sheet, is_comment
+from nhpp_lib.data.reading.table import Row, Table, is_comment
 
 _FAULTY_TIME = re.compile(
     r"""\W+ | n/?a | na[nt] | null | none | tb[acd] | -?inf | \#n/a | \#\S+[!?]
@@ -21,27 +21,12 @@ _FAULTY_TIME = re.compile(
 )
 
 
-@dataclass
-class Layout:
-    """A sheet's header (empty if it has none), its width, and its first rows of events."""
+def find_layout(table: Table, wanted: Sequence[str]) -> Table | None:
+    """Return the table with its layout, or None if it has no times or numbers.
 
-    sheet: Sheet
-    header: list[str]
-    width: int
-    first_line: int
-    sample: list[Row]
-
-    def name(self, index: int) -> str:
-        return self.header[index] if index < len(self.header) else ""
-
-    def filled(self, index: int) -> list[str]:
-        cells = (row.cells[index] for row in self.sample if index < len(row.cells))
-        return [cell for cell in cells if cell]
-
-
-def find_layout(sheet: Sheet, wanted: Sequence[str]) -> Layout | None:
-    """Return None if the sheet has no times or numbers. `wanted` are names in the header."""
-    rows = [row for row in sheet.head if not is_comment(row.cells)]
+    `wanted` are names in the header.
+    """
+    rows = [row for row in table.head if not is_comment(row.cells)]
     kinds = [row.kinds for row in rows]
     with_dates = [row for row in kinds if Kind.DATE in row]
     with_values = [row for row in kinds if VALUES.intersection(row)]
@@ -52,16 +37,19 @@ def find_layout(sheet: Sheet, wanted: Sequence[str]) -> Layout | None:
     typical = Counter(reversed(pool)).most_common(1)[0][0]
     start = next(i for i, row in enumerate(kinds) if _resembles(row, typical))
     if start > 1 and _gives_units(rows[start - 2], rows[start - 1], typical, wanted):
-        cells = rows[start - 2].cells
-        return Layout(sheet, cells, len(cells), rows[start - 1].line + 1, rows[start:])
+        return _laid_out(table, rows[start - 2].cells, rows[start - 1].line + 1, rows[start:])
     while start and _is_faulty_event(rows[start - 1], typical, rows[start:]):
         start -= 1
-    above = [row for row in sheet.head if row.line < rows[start].line]
-    header = _named_header(above, wanted) or _likely_header(sheet, above, typical)
+    above = [row for row in table.head if row.line < rows[start].line]
+    header = _named_header(above, wanted) or _likely_header(table, above, typical)
     if header is None:
-        return Layout(sheet, [], len(typical), rows[start].line, rows[start:])
+        return replace(table, width=len(typical), first_line=rows[start].line, sample=rows[start:])
     cells = [header.cells[0].lstrip("# "), *header.cells[1:]]
-    return Layout(sheet, cells, len(cells), header.line + 1, rows[start:])
+    return _laid_out(table, cells, header.line + 1, rows[start:])
+
+
+def _laid_out(table: Table, header: list[str], first_line: int, sample: list[Row]) -> Table:
+    return replace(table, header=header, width=len(header), first_line=first_line, sample=sample)
 
 
 def _resembles(row: Sequence[Kind], typical: Sequence[Kind]) -> bool:
@@ -120,7 +108,7 @@ def _named_header(above: list[Row], wanted: Sequence[str]) -> Row | None:
     return matches[-1] if matches else None
 
 
-def _likely_header(sheet: Sheet, above: list[Row], typical: Sequence[Kind]) -> Row | None:
+def _likely_header(table: Table, above: list[Row], typical: Sequence[Kind]) -> Row | None:
     """The last full row above the events, unless an earlier one has as good a claim."""
     width = sum(kind is not Kind.EMPTY for kind in typical)
     full = [
@@ -137,7 +125,7 @@ def _likely_header(sheet: Sheet, above: list[Row], typical: Sequence[Kind]) -> R
     for row in earlier:
         if sum(map(bool, row.cells)) >= sum(map(bool, last.cells)) and _rivals(row, last):
             raise ValueError(
-                f"{sheet.place(last.line)}: {', '.join(last.cells)[:80]!r} holds no time; if it "
+                f"{table.place(last.line)}: {', '.join(last.cells)[:80]!r} holds no time; if it "
                 "is an event, correct it, and if it is the header, pass one of its names as column"
             )
     return last

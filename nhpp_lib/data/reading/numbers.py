@@ -5,15 +5,15 @@ import re
 import numpy as np
 
 from nhpp_lib._arguments import Floats, Mask
-from nhpp_lib.data.reading.forms import TO_SHAPE, plain
-from nhpp_lib.data.reading.layout import Layout
-from nhpp_lib.data.reading.sheets import NO_SEPARATOR, Cells
+from nhpp_lib.data.reading.forms import TO_SHAPE, Kind, kind_of, plain
+from nhpp_lib.data.reading.table import NO_SEPARATOR, Column
 
 _WITH_POINT = rb"[-+]?(?:(?:0+|0{1,3}(?:[,' ]000)+)(?:\.0*)?|\.0+)(?:e[-+]?0+)?"
 _SWAP_MARKS = bytes.maketrans(b".,", b",.")
+_THOUSANDS = re.compile(r"[' ]|[.,](?=.*[.,])|,(?=\d{3}$)")
 
 
-def parse_numbers(cells: Cells, layout: Layout) -> Floats:
+def parse_numbers(cells: Column) -> Floats:
     import pandas as pd
 
     if cells.holds("iuf"):
@@ -29,7 +29,7 @@ def parse_numbers(cells: Cells, layout: Layout) -> Floats:
 
     not_point, not_comma = misfits(None), misfits(_SWAP_MARKS)
     cells.refuse(not_point & not_comma, "is not a number, as the other times are")
-    if cells.sheet.separator == NO_SEPARATOR and b"," not in text:
+    if cells.table.separator == NO_SEPARATOR and b"," not in text:
         spaced = np.array([b" " in shape for shape in shapes])[codes]
         spaced &= np.array([cell.isascii() for cell in cells.texts]) if spaced.any() else False
         cells.refuse(spaced, "could be one number or two", "use commas between columns")
@@ -40,7 +40,7 @@ def parse_numbers(cells: Cells, layout: Layout) -> Floats:
         )
     else:
         marked = np.array([b"," in shape or b"." in shape for shape in shapes])[codes]
-        comma = marked.any() and _comma_is_decimal(cells, layout, text, marked)
+        comma = marked.any() and _comma_is_decimal(cells, text, marked)
     text = text.translate(_SWAP_MARKS if comma else None).translate(None, b",' ")
     values = np.array([float(number) for number in text.split(b"\n")])
     cells.refuse(~np.isfinite(values), "is too large")
@@ -50,14 +50,14 @@ def parse_numbers(cells: Cells, layout: Layout) -> Floats:
     return values
 
 
-def _comma_is_decimal(cells: Cells, layout: Layout, text: bytes, marked: Mask) -> bool:
+def _comma_is_decimal(cells: Column, text: bytes, marked: Mask) -> bool:
     """Settle a column in which every mark is followed by three digits, as in 1,234 or 1.234."""
     has_comma, has_point = b"," in text, b"." in text
     if has_comma != has_point:
         if re.search(rb"(?m)^[-+]?0[.,]", text):
             return has_comma
-        semicolons = cells.sheet.separator == ";"
-        others = [cell for row in layout.sample for cell in row.cells]
+        semicolons = cells.table.separator == ";"
+        others = [cell for column in cells.table.columns() for cell in column.sample]
         commas_nearby = any(re.fullmatch(r"-?\d+,(\d\d?|\d{4,})", cell) for cell in others)
         if has_comma and (commas_nearby or (semicolons and marked.all())):
             return True
@@ -67,3 +67,11 @@ def _comma_is_decimal(cells: Cells, layout: Layout, text: bytes, marked: Mask) -
         f"{cells.quote(int(marked.argmax()))} could have a decimal mark or a thousands separator; "
         "remove the separators, or add a 0 to the decimals of any one time"
     )
+
+
+def sample_numbers(column: Column) -> Floats:
+    """A rough reading of the first numbers in a column of them, enough to raise a doubt."""
+    if column.kind is not Kind.NUMBER:
+        return np.empty(0)
+    cells = (plain(cell).decode() for cell in column.sample if kind_of(cell) is Kind.NUMBER)
+    return np.array([float(_THOUSANDS.sub("", cell).replace(",", ".")) for cell in cells])

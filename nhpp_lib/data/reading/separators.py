@@ -1,26 +1,29 @@
-"""Finding what separates the cells of a text file."""
+"""Finding what separates the cells of a text file, and splitting its lines there."""
 
+import csv
 import re
+from collections.abc import Iterator
+from functools import partial
 
 from nhpp_lib.data.reading.forms import VALUES, Kind
-from nhpp_lib.data.reading.sheets import NO_SEPARATOR, Row, Sheet, is_comment, text_sheet
+from nhpp_lib.data.reading.table import NO_SEPARATOR, Row, Table, is_comment
 
 SEPARATORS = (NO_SEPARATOR, "\t", ";", "|", ",")
 
 
-def split_lines(lines: list[str], source: str, several_columns: bool, format: str | None) -> Sheet:
+def split_lines(lines: list[str], source: str, several_columns: bool, format: str | None) -> Table:
     """Split at the declared separator, or else at the one that uncovers most times and numbers.
 
     `several_columns` says that the caller has asked for a column after the first.
     """
     if lines and (declared := re.fullmatch(r'"?sep=([^"\n])"?[,;\t ]*\n?', lines[0], re.I)):
-        return text_sheet(["\n", *lines[1:]], declared[1], source, format)
-    sheets = {separator: text_sheet(lines, separator, source, format) for separator in SEPARATORS}
-    scores = {separator: _score(sheet) for separator, sheet in sheets.items()}
+        return _split(["\n", *lines[1:]], declared[1], source, format)
+    tables = {separator: _split(lines, separator, source, format) for separator in SEPARATORS}
+    scores = {separator: _score(table) for separator, table in tables.items()}
     best = max(scores, key=scores.__getitem__)
     if best not in (NO_SEPARATOR, ",") or scores[best][0] > scores[NO_SEPARATOR][0]:
-        return sheets[best]
-    whole, commas = sheets[NO_SEPARATOR], sheets[","]
+        return tables[best]
+    whole, commas = tables[NO_SEPARATOR], tables[","]
     if any(len(row.cells) > 1 for row in _value_rows(commas)) and (
         several_columns or _commas_separate(whole, commas)
     ):
@@ -28,15 +31,15 @@ def split_lines(lines: list[str], source: str, several_columns: bool, format: st
     return whole
 
 
-def _value_rows(sheet: Sheet) -> list[Row]:
+def _value_rows(table: Table) -> list[Row]:
     return [
-        row for row in sheet.head if not is_comment(row.cells) and VALUES.intersection(row.kinds)
+        row for row in table.head if not is_comment(row.cells) and VALUES.intersection(row.kinds)
     ]
 
 
-def _score(sheet: Sheet) -> tuple[int, int]:
+def _score(table: Table) -> tuple[int, int]:
     try:
-        rows = _value_rows(sheet)
+        rows = _value_rows(table)
     except ValueError:
         # Quotation marks may make sense only with the right separator. If they make sense with
         # none, the same error is met again when the rows are read.
@@ -46,7 +49,7 @@ def _score(sheet: Sheet) -> tuple[int, int]:
     return characters, sum(len(row.cells) > 1 for row in rows)
 
 
-def _commas_separate(whole: Sheet, split: Sheet) -> bool:
+def _commas_separate(whole: Table, split: Table) -> bool:
     """Decide whether a line such as 1,5 is one value or two."""
     rows = _value_rows(whole)
     if not rows:
@@ -64,3 +67,30 @@ def _commas_separate(whole: Sheet, split: Sheet) -> bool:
         f"{whole.place(rows[0].line)}: {texts[0]!r} could be one value or two columns; add a "
         "header line that shows which, such as 'time' or 'time,other'"
     )
+
+
+def _split(lines: list[str], separator: str, source: str, format: str | None) -> Table:
+    rows = partial(_rows, lines, separator, source)
+    return Table(source, rows, separator=separator, format=format)
+
+
+def _rows(lines: list[str], separator: str, source: str) -> Iterator[tuple[int, list[str]]]:
+    # pandas.read_csv cannot say which line a row began on, and every error here must.
+    reader = csv.reader(lines, delimiter=separator, skipinitialspace=True)
+    done = 0
+    try:
+        for cells in reader:
+            if reader.line_num > done + 1:
+                # A stray quotation mark would swallow the rows after it, so be strict here.
+                record = (re.sub('" +', '"', line) for line in lines[done : reader.line_num])
+                list(csv.reader(record, delimiter=separator, skipinitialspace=True, strict=True))
+                cells = [cell.replace("\n", " ") for cell in cells]
+            elif cells == [""] and '"' in lines[done]:
+                cells = ['""']  # how a missing value is written in a file of one column
+            yield done + 1, cells
+            done = reader.line_num
+    except csv.Error as error:
+        raise ValueError(
+            f"{source}, line {done + 1}: a quotation mark is not closed properly, or a cell is "
+            f"too long ({error}); correct that line"
+        ) from None

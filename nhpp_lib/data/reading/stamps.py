@@ -15,7 +15,7 @@ from nhpp_lib._arguments import Integers, Mask
 from nhpp_lib.data.reading.dates import Fields, day_numbers
 from nhpp_lib.data.reading.formats import EXAMPLE
 from nhpp_lib.data.reading.forms import MONTHS, TO_SHAPE, ZONE_HOURS, match_shape, plain
-from nhpp_lib.data.reading.sheets import Cells
+from nhpp_lib.data.reading.table import Column
 
 DIGIT_FIELDS = (
     *("year", "month", "day", "first", "second"),
@@ -55,7 +55,7 @@ class Stamps(NamedTuple):
         return np.where(self.aware, self.readings - self.offsets, self.readings)
 
 
-def parse_stamps(cells: Cells, dayfirst: bool | None, clocks: Cells | None = None) -> Stamps:
+def parse_stamps(cells: Column, dayfirst: bool | None, clocks: Column | None = None) -> Stamps:
     """Read a column of dates, and join it to any column of times of day."""
     import pandas as pd
 
@@ -76,7 +76,7 @@ def parse_stamps(cells: Cells, dayfirst: bool | None, clocks: Cells | None = Non
     return _add_clock(clocks, fields, days)._replace(zone=stamps.zone)
 
 
-def _fields(cells: Cells, texts: list[str]) -> Fields:
+def _fields(cells: Column, texts: list[str]) -> Fields:
     """Cut every cell into whole numbers. A field that a cell lacks is 0."""
     import pandas as pd
 
@@ -123,7 +123,7 @@ def _read_shape(
     return fields
 
 
-def _add_clock(cells: Cells, fields: Fields, days: Any) -> Stamps:
+def _add_clock(cells: Column, fields: Fields, days: Any) -> Stamps:
     hour, minute, seconds = fields["hour"], fields["minute"], fields["seconds"]
     am, pm = fields["am"] == 1, fields["pm"] == 1
     impossible = (minute > 59) | (seconds > 59 + (minute == 59))  # a leap second is allowed
