@@ -1,6 +1,7 @@
 """Read a table however a spreadsheet has saved it, keeping enough to write it back unchanged.
 
-The package's reader will not do: it finds a table by its dates, and forgets how it was written.
+The package's reader lends only its encodings: it finds a table by its dates, and forgets how it was
+written.
 """
 
 import codecs
@@ -12,16 +13,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from course import CourseError
-
-CODE_PAGES = "cp1252 mac_roman cp1250 cp1251 cp1253 cp1254 cp1257 cp850 cp932 gbk cp949".split()  # noqa: SIM905
-# The mark of UTF-32-LE begins with that of UTF-16-LE, so it must be tried first.
-MARKS = {
-    codecs.BOM_UTF8: "utf-8",
-    codecs.BOM_UTF32_LE: "utf-32-le",
-    codecs.BOM_UTF32_BE: "utf-32-be",
-    codecs.BOM_UTF16_LE: "utf-16-le",
-    codecs.BOM_UTF16_BE: "utf-16-be",
-}
+from nhpp_lib.data.reading.decoding import CODE_PAGES, likeliest_page, marked_encoding
 
 
 @dataclass
@@ -96,7 +88,7 @@ def _decode(path: Path, names: Collection[str], encoding: str | None) -> tuple[s
     data = path.read_bytes()
     if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
         raise CourseError(f"{path} is a workbook; open it and save it as CSV")
-    encoding = next((name for mark, name in MARKS.items() if data.startswith(mark)), encoding)
+    encoding = "utf-8" if data.startswith(codecs.BOM_UTF8) else marked_encoding(data) or encoding
     if encoding is None and 0 in data[:2]:
         encoding = "utf-16-be" if data[0] == 0 else "utf-16-le"
     try:
@@ -105,10 +97,9 @@ def _decode(path: Path, names: Collection[str], encoding: str | None) -> tuple[s
         if encoding:
             remedy = "open it in a spreadsheet and save it as UTF-8 CSV"
             raise CourseError(f"cannot read {path} as {encoding} ({error}); {remedy}") from error
-    texts = {page: data.decode(page, errors="replace") for page in CODE_PAGES}
-    texts = {page: text for page, text in texts.items() if "\ufffd" not in text}
-    page = max(texts, key=lambda page: sum(name in texts[page] for name in names))
-    return texts[page], page, True
+    possible = (page for page in CODE_PAGES if "\ufffd" not in data.decode(page, "replace"))
+    page = likeliest_page(data, names, possible)
+    return data.decode(page), page, True
 
 
 def _split(
