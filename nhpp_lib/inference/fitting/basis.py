@@ -13,7 +13,7 @@ from nhpp_lib.inference.observations import SLIVER, Tally
 from nhpp_lib.models.tables import PiecewiseLinear, Step, just_inside
 
 # Below this many entries, it is quicker to fill a dense matrix than to set up a sparse one.
-SMALL = 50_000
+SMALL = 200_000
 
 
 class Basis:
@@ -53,20 +53,26 @@ class Basis:
         size = max(np.abs(lo).max(), np.abs(hi).max(), abs(self.edges[0]))
         sliver = 4 * math.ulp(size) + SLIVER**2 * (hi - lo)
         if not self.period:
-            return self._within_table(lo, hi, sliver)
+            return self._matrix(len(lo), *self._overlaps(lo, hi, sliver))
+        # A bin holds some whole laps of the table, and a rest that may wrap round its end.
         laps, rest = np.divmod(hi - lo, self.period)
-        lo = self._fold(lo)
-        whole = self._within_table(self.edges[:1], self.edges[-1:], np.zeros(1))
-        parts = self._within_table(lo, lo + rest, sliver)
-        parts += self._within_table(lo - self.period, lo + rest - self.period, sliver)
-        if isinstance(parts, np.ndarray):
-            return parts + laps[:, None] * whole
-        return parts + scipy.sparse.csr_array(laps[:, None]) @ scipy.sparse.csr_array(whole)
+        lo, first = self._fold(lo), np.full(len(lo), self.edges[0])
+        row, piece, middle, length = self._overlaps(first, np.where(laps, self.edges[-1], first), 0)
+        entries = zip(
+            (row, piece, middle, length * laps[row]),
+            self._overlaps(lo, lo + rest, sliver),
+            self._overlaps(lo - self.period, lo + rest - self.period, sliver),
+            strict=True,
+        )
+        return self._matrix(len(lo), *map(np.concatenate, entries))
 
     def _fold(self, times: Floats) -> Floats:
         return self.edges[0] + (times - self.edges[0]) % self.period if self.period else times
 
-    def _within_table(self, lo: Floats, hi: Floats, sliver: Floats) -> Any:
+    def _overlaps(
+        self, lo: Floats, hi: Floats, sliver: Floats | float
+    ) -> tuple[Integers, Integers, Floats, Floats]:
+        """For each overlap of a range with a piece: their indices, its middle and its length."""
         # Rounding error must not carry the end of a bin into the next piece.
         first = self.edges[1:].searchsorted(lo + sliver, "right")
         met = np.maximum(self.edges[:-1].searchsorted(hi - sliver) - first, 0)
@@ -74,7 +80,7 @@ class Basis:
         piece = np.arange(len(row)) + (first + met - met.cumsum()).repeat(met)
         left = np.maximum(lo[row], self.edges[piece])
         right = np.minimum(hi[row], self.edges[piece + 1])
-        return self._matrix(len(lo), row, piece, (left + right) / 2, right - left)
+        return row, piece, (left + right) / 2, right - left
 
     def _matrix(self, rows: int, row: Integers, piece: Integers, t: Floats, weights: Floats) -> Any:
         """Put `weights` times the parts' values at the times t, in these pieces, into the rows."""
@@ -84,7 +90,7 @@ class Basis:
             weights = np.concatenate((weights * (1 - rise), weights * rise))
         if rows * self.size < SMALL:
             entries = np.bincount(row * self.size + piece % self.size, weights, rows * self.size)
-            return entries.reshape(rows, self.size).astype(float)
+            return entries.reshape(rows, self.size).astype(float, copy=False)
         return scipy.sparse.csr_array((weights, (row, piece % self.size)), shape=(rows, self.size))
 
 

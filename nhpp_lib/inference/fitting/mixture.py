@@ -8,8 +8,6 @@ import scipy
 from nhpp_lib._arguments import Floats
 
 MAX_STEPS = 200
-# Below this many entries a dense matrix is quicker than a sparse one.
-DENSE = 200_000
 
 
 class Mixture(NamedTuple):
@@ -31,8 +29,6 @@ class Mixture(NamedTuple):
 
     def best(self, start: Floats | None = None) -> tuple[Floats, Floats, bool]:
         """The best weights, their information matrix, and whether Newton's method converged."""
-        if isinstance(self.parts, scipy.sparse.sparray) and np.prod(self.parts.shape) < DENSE:
-            return self._replace(parts=self.parts.toarray()).best(start)
         weights = self.share_out() if start is None else start
         for _ in range(MAX_STEPS):
             scores = self.parts * (np.sqrt(self.counts) / (self.parts @ weights))[:, None]
