@@ -5,29 +5,19 @@ import re
 import numpy as np
 
 from nhpp_lib._arguments import Floats, Mask
-from nhpp_lib.data.reading.forms import TO_SHAPE, Kind, kind_of, plain
+from nhpp_lib.data.reading.forms import Kind, is_number, kind_of, plain, shapes_of, to_floats
 from nhpp_lib.data.reading.table import NO_SEPARATOR, Column
-
-_WITH_POINT = rb"[-+]?(?:(?:0+|0{1,3}(?:[,' ]000)+)(?:\.0*)?|\.0+)(?:e[-+]?0+)?"
-_SWAP_MARKS = bytes.maketrans(b".,", b",.")
-_THOUSANDS = re.compile(r"[' ]|[.,](?=.*[.,])|,(?=\d{3}$)")
 
 
 def parse_numbers(cells: Column) -> Floats:
-    import pandas as pd
-
     if cells.holds("iuf"):
         values = cells.values.to_numpy(np.float64, na_value=np.nan)
         cells.refuse(~np.isfinite(values), "is not a finite number")
         return values
     text = plain("\n".join(cells.texts))
-    codes, shapes = pd.factorize(np.array(text.translate(TO_SHAPE).split(b"\n"), dtype=object))
-
-    def misfits(swap: bytes | None) -> Mask:
-        fits = [re.fullmatch(_WITH_POINT, shape.translate(swap)) for shape in shapes]
-        return np.array([fit is None for fit in fits])[codes]
-
-    not_point, not_comma = misfits(None), misfits(_SWAP_MARKS)
+    shapes, codes = shapes_of(text)
+    not_point = np.array([not is_number(shape, comma=False) for shape in shapes])[codes]
+    not_comma = np.array([not is_number(shape, comma=True) for shape in shapes])[codes]
     cells.refuse(not_point & not_comma, "is not a number, as the other times are")
     if cells.table.separator == NO_SEPARATOR and b"," not in text:
         spaced = np.array([b" " in shape for shape in shapes])[codes]
@@ -41,8 +31,7 @@ def parse_numbers(cells: Column) -> Floats:
     else:
         marked = np.array([b"," in shape or b"." in shape for shape in shapes])[codes]
         comma = marked.any() and _comma_is_decimal(cells, text, marked)
-    text = text.translate(_SWAP_MARKS if comma else None).translate(None, b",' ")
-    values = np.array([float(number) for number in text.split(b"\n")])
+    values = np.array(to_floats(text, comma))
     cells.refuse(~np.isfinite(values), "is too large")
     rest, last = values[:-1], values[-1]
     if len(rest) > 3 and last > 2.5 * rest.max() > 0 and abs(rest.sum() / last - 1) < 1e-6:
@@ -73,5 +62,5 @@ def sample_numbers(column: Column) -> Floats:
     """A rough reading of the first numbers in a column of them, enough to raise a doubt."""
     if column.kind is not Kind.NUMBER:
         return np.empty(0)
-    cells = (plain(cell).decode() for cell in column.sample if kind_of(cell) is Kind.NUMBER)
-    return np.array([float(_THOUSANDS.sub("", cell).replace(",", ".")) for cell in cells])
+    cells = (plain(cell) for cell in column.sample if kind_of(cell) is Kind.NUMBER)
+    return np.array([to_floats(cell, not is_number(cell, comma=False))[0] for cell in cells])
