@@ -87,6 +87,11 @@ class Tally:
     def count(self) -> int:
         return int(self.counts.sum())
 
+    @property
+    def flat_likelihood(self) -> float:
+        """The log-likelihood of the best constant rate."""
+        return self.count * (math.log(self.count / self.watch.exposure()) - 1) + self.constant
+
 
 @dataclass(frozen=True, eq=False)
 class Paths:

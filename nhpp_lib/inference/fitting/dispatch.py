@@ -196,7 +196,7 @@ def _result(method: Method, observed: Paths | Tally | Points, found: Estimate) -
         model=found.model,
         params=found.params,
         stderr=dict(zip(found.params, map(float, found.stderr), strict=True)),
-        log_likelihood=found.log_likelihood or log_likelihood_of(found.model, observed),
+        log_likelihood=float(found.log_likelihood or log_likelihood_of(found.model, observed)),
         converged=found.converged,
         notes=notes,
         observed=observed,

@@ -22,7 +22,7 @@ class Estimate(NamedTuple):
     stderr: Sequence[float] | Floats
     notes: tuple[str, ...] = ()
     converged: bool = True
-    # Given only by a method that has it exactly, when working it out again would be slow.
+    # Given by a method that has it exactly. Otherwise it is worked out from the model.
     log_likelihood: float | None = None
 
 

@@ -38,7 +38,8 @@ def fit_table(template: Step | PiecewiseLinear, tally: Tally) -> Estimate:
     params = {f"values[{i}]": value for i, value in enumerate(values.tolist())}
     notes = zero_notes(params) + (() if converged else (NOT_SINGLE,))
     stderr[values == 0] = np.nan
-    return Estimate(Basis(template).with_values(values), params, stderr, notes, converged)
+    model, value = Basis(template).with_values(values), mixture.value(values) + tally.constant
+    return Estimate(model, params, stderr, notes, converged, value)
 
 
 def zero_notes(params: dict[str, float]) -> tuple[str, ...]:
@@ -59,7 +60,7 @@ def fit_change_point(tally: Tally) -> Estimate:
             "There is an event exactly at an end of the interval, so the likelihood is unbounded "
             "as the change point nears that end. This is the best change point elsewhere.",
         )
-    return Estimate(found.model, params, [math.nan, *found.stderr], notes, found.converged)
+    return found._replace(params=params, stderr=[math.nan, *found.stderr], notes=notes)
 
 
 def _best_change(tally: Tally) -> float:

@@ -30,15 +30,16 @@ def fit_linear(tally: Tally) -> Estimate:
     slope = level * lean / length
     intercept = -slope * b if lean == least else level * (1 - lean / most) - slope * a
     params = {"intercept": intercept, "slope": slope}
+    value = tally.flat_likelihood + tally.counts @ np.log1p(lean * x)
+    found = Estimate(Linear(**params), params, [math.nan] * 2, log_likelihood=value)
     if lean in (least, most):
-        note = boundary_note(f"rate({a if lean > 0 else b:.12g}) = 0")
-        return Estimate(Linear(**params), params, [math.nan] * 2, (note,))
+        return found._replace(notes=(boundary_note(f"rate({a if lean > 0 else b:.12g}) = 0"),))
     scores = np.array([np.ones_like(x), x]) / (level * (1 + lean * x))
     jacobian = np.array([[1, -a / length - middle], [0, 1 / length]])
     stderr = standard_errors(tally.counts * scores @ scores.T, jacobian)
     if np.isnan(stderr).any():
-        return Estimate(Linear(**params), params, stderr, (ANY_SLOPE,), converged=False)
-    return Estimate(Linear(**params), params, stderr)
+        return found._replace(notes=(ANY_SLOPE,), converged=False)
+    return found._replace(stderr=stderr)
 
 
 def _best_lean(x: Floats, counts: Floats, least: float, most: float) -> float:
@@ -62,7 +63,8 @@ def fit_log_linear(tally: Tally) -> Estimate:
     slope, slope_error = float(best.slope / length), 1 / (length * np.sqrt(best.information))
     params = {"intercept": float(best.level) - math.log(length) - slope * a, "slope": slope}
     intercept_error = math.hypot(tally.count**-0.5, (a + best.centre * length) * slope_error)
-    return Estimate(LogLinear(**params), params, [intercept_error, slope_error])
+    stderr, value = [intercept_error, slope_error], tally.flat_likelihood + best.gain
+    return Estimate(LogLinear(**params), params, stderr, log_likelihood=value)
 
 
 def fit_power_law(tally: Tally) -> Estimate:
@@ -91,7 +93,8 @@ def fit_power_law(tally: Tally) -> Estimate:
     shape_error = math.nan if notes else 1 / np.sqrt(best.information)
     leverage = best.centre + log_unit + 1 / shape
     scale_error = params["scale"] * math.hypot(tally.count**-0.5, leverage * shape_error)
-    return Estimate(PowerLaw(**params), params, [scale_error, shape_error], tuple(notes))
+    stderr, value = [scale_error, shape_error], tally.flat_likelihood + best.gain
+    return Estimate(PowerLaw(**params), params, stderr, tuple(notes), log_likelihood=value)
 
 
 def require_origin(family: str, origin: str, a: float) -> None:
