@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike, NDArray
 from nhpp_lib._arguments import Floats, finite, finite_array
 from nhpp_lib.data.reading.choosing import choose
 from nhpp_lib.data.reading.counts import refuse_regular_counts
-from nhpp_lib.data.reading.elapsed import Clock, seconds_since, set_clock
+from nhpp_lib.data.reading.elapsed import seconds_since, set_clock, with_offsets
 from nhpp_lib.data.reading.formats import EPOCHS, check_format, epoch_of
 from nhpp_lib.data.reading.frames import date_column
 from nhpp_lib.data.reading.sources import find_table
@@ -51,7 +51,7 @@ class Events:
     times: Floats
     origin: "pd.Timestamp | float | None"
     unit: str
-    _clock: Clock | None = None
+    _clock: Stamps | None = None
     _dayfirst: bool | None = None
 
     def __repr__(self) -> str:
@@ -81,7 +81,7 @@ class Events:
         cells = date_column([dates] if one else dates, "dates")
         if not len(cells.values):
             return np.empty(0)
-        stamps = clock.complete(parse_stamps(cells, self._dayfirst), cells)
+        stamps = with_offsets(parse_stamps(cells, self._dayfirst), clock, cells)
         times = seconds_since(self.origin, stamps) / SECONDS[self.unit]
         return float(times[0]) if one else times
 
@@ -111,7 +111,7 @@ class Events:
         dates = self.origin + pd.TimedeltaIndex(spans)
         return dates if seconds.ndim else dates[0]
 
-    def _checked_clock(self) -> Clock:
+    def _checked_clock(self) -> Stamps:
         if self._clock is None:
             raise ValueError(
                 "these events were read as numbers, so they have no dates; if the numbers count "
@@ -191,7 +191,7 @@ def read_events(
     values, cells = read_times(choice, dayfirst, SECONDS[unit])
     if isinstance(values, Stamps):
         clock, start = set_clock(origin, values, cells, dayfirst)
-        times = seconds_since(start, clock.events) / SECONDS[unit]
+        times = seconds_since(start, clock) / SECONDS[unit]
         events = Events(np.sort(times), start, unit, clock, dayfirst)
     else:
         events = Events(np.sort(values) - _numeric_origin(origin, cells.quote(0)), origin, unit)

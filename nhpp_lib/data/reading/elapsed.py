@@ -1,7 +1,6 @@
 """From clock readings to the time that has elapsed since an origin."""
 
 import datetime
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -14,48 +13,41 @@ from nhpp_lib.data.reading.table import Column
 SECOND = np.timedelta64(1, "s")
 
 
-@dataclass(frozen=True)
-class Clock:
-    """How to read a time that has no offset: in a `zone`, or else as the `events` around it."""
-
-    zone: datetime.tzinfo | None
-    events: Stamps
-
-    def complete(self, stamps: Stamps, cells: Column) -> Stamps:
-        """Give every stamp an offset, unless the events have none."""
-        if self.zone is not None:
-            return _localised(stamps, self.zone, cells)
-        if not self.events.aware.any():
-            cells.refuse(
-                stamps.aware,
-                "has a time zone, but the events have none",
-                "leave it out, or give read_events an origin with the events' zone",
-            )
-            return stamps
-        if stamps.aware.all():
-            return stamps
-        order = np.argsort(self.events.instants)
-        instants, offsets = self.events.instants[order], self.events.offsets[order]
-        choices = np.unique(offsets)
-        tried = stamps.readings - choices[:, None]
-        around = [instants.searchsorted(tried, "right") - 1, instants.searchsorted(tried)]
-        fits = (offsets.take(around, mode="clip") == choices[:, None]).any(axis=0)
-        for index in np.flatnonzero(~stamps.aware & (fits.sum(axis=0) != 1))[:1]:
-            name, reading = cells.table.source, stamps.readings[index]
-            possible = choices[fits[:, index]] if fits[:, index].any() else choices
-            raise ValueError(
-                f"the events' offset from UTC changes near {cells.texts[index]!r}; pass "
-                + " or ".join(f"{name}='{_timestamp(reading, offset)}'" for offset in possible)
-                + ", or an origin in a named zone, such as pandas.Timestamp(..., tz='Europe/Rome')"
-            )
-        found = choices[fits.argmax(axis=0)]
-        return stamps._replace(offsets=np.where(stamps.aware, stamps.offsets, found))
+def with_offsets(stamps: Stamps, clock: Stamps, cells: Column) -> Stamps:
+    """Give every stamp an offset: from the `clock`'s zone, or else as the events around it have."""
+    if clock.zone is not None:
+        return _localised(stamps, clock.zone, cells)
+    if not clock.aware.any():
+        cells.refuse(
+            stamps.aware,
+            "has a time zone, but the events have none",
+            "leave it out, or give read_events an origin with the events' zone",
+        )
+        return stamps
+    if stamps.aware.all():
+        return stamps
+    order = np.argsort(clock.instants)
+    instants, offsets = clock.instants[order], clock.offsets[order]
+    choices = np.unique(offsets)
+    tried = stamps.readings - choices[:, None]
+    around = [instants.searchsorted(tried, "right") - 1, instants.searchsorted(tried)]
+    fits = (offsets.take(around, mode="clip") == choices[:, None]).any(axis=0)
+    for index in np.flatnonzero(~stamps.aware & (fits.sum(axis=0) != 1))[:1]:
+        name, reading = cells.table.source, stamps.readings[index]
+        possible = choices[fits[:, index]] if fits[:, index].any() else choices
+        raise ValueError(
+            f"the events' offset from UTC changes near {cells.texts[index]!r}; pass "
+            + " or ".join(f"{name}='{_timestamp(reading, offset)}'" for offset in possible)
+            + ", or an origin in a named zone, such as pandas.Timestamp(..., tz='Europe/Rome')"
+        )
+    found = choices[fits.argmax(axis=0)]
+    return stamps._replace(offsets=np.where(stamps.aware, stamps.offsets, found))
 
 
 def set_clock(
     origin: Any, stamps: Stamps, cells: Column, dayfirst: bool | None
-) -> tuple[Clock, Any]:
-    """Return the clock that the events were timed by, and the origin as a pandas.Timestamp."""
+) -> tuple[Stamps, Any]:
+    """Return the clock, which is the events' stamps in their zone, and the origin's Timestamp."""
     start = None if origin is None else _origin_stamp(origin, dayfirst)
     zone = stamps.zone
     if start is not None and start.aware[0]:
@@ -69,8 +61,8 @@ def set_clock(
             f"has {'no' if mostly else 'an'} offset from UTC, unlike other times in the file",
             "correct it, or pass an origin with the time zone of the times that have none",
         )
-    clock = Clock(zone, stamps)
-    known = stamps if start is None else clock.complete(start, date_column([origin], "origin"))
+    clock = stamps._replace(zone=zone)
+    known = stamps if start is None else with_offsets(start, clock, date_column([origin], "origin"))
     first = known.instants.argmin()
     moment = _timestamp(known.readings[first], known.offsets[first])
     return clock, moment if zone is None else moment.tz_convert(zone)
