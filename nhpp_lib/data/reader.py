@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from nhpp_lib._arguments import Floats, finite, finite_array
 from nhpp_lib.data.reading.choosing import choose
-from nhpp_lib.data.reading.counts import refuse_regular_counts
+from nhpp_lib.data.reading.counts import doubt_regular_counts
 from nhpp_lib.data.reading.elapsed import seconds_since, set_clock, with_offsets
 from nhpp_lib.data.reading.formats import EPOCHS, check_format, epoch_of
 from nhpp_lib.data.reading.frames import date_column
@@ -199,7 +199,7 @@ def read_events(
             _warn_of_dates(values, unit, cells.quote(0))
     if not named and format != "gaps":
         month = 27 * SECONDS["day"] / SECONDS[unit] if isinstance(values, Stamps) else np.inf
-        refuse_regular_counts(columns, choice, events.times, month)
+        doubt_regular_counts(columns, choice, events.times, month)
     return events
 
 

@@ -108,6 +108,43 @@ def test_events_that_only_resemble_counts_or_dates_are_read(read, content, times
     assert read(content).times.tolist() == times
 
 
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("readings", [(0, 310, 720), (45010, 45300, 45720)])
+@pytest.mark.parametrize("days", [(7, 14, 21), (3, 9, 30)])
+def test_an_odometer_holds_neither_counts_nor_dates(read, days, readings):
+    rows = "".join(f"{day},{reading}\n" for day, reading in zip(days, readings, strict=True))
+    assert read("days,odometer\n" + rows).times.tolist() == list(days)
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "time,station\n0,3\n1,0\n2,7\n",
+        "time,station\n2024-01-01 08:00,3\n2024-01-01 09:00,1\n2024-01-01 10:00,7\n",
+        "time,status\n0,1\n1,0\n2,1\n",
+        "time,metres\n0,0\n1,5\n2,40\n",
+        "time,passengers\n0,2\n1,1\n2,4\n",
+    ],
+)
+def test_even_spacing_alone_brings_only_a_warning(read, content, recwarn):
+    assert read(content, column="time").times.tolist() == [0, 1, 2] and not recwarn
+    with pytest.warns(UserWarning, match="may be counts.*fit_counts.*column='time'"):
+        assert read(content).times.tolist() == [0, 1, 2]
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "day,faults\n1,5\n2,0\n3,7\n",
+        "date,count\n2024-01-01,5\n2024-01-02,0\n2024-01-03,7\n",
+        "time,station,storms\n1,3,5\n2,1,0\n3,7,7\n",
+    ],
+)
+def test_tables_of_counts_are_refused(read, content):
+    with pytest.raises(ValueError, match="look like counts.*fit_counts.*column="):
+        read(content)
+
+
 @pytest.mark.parametrize(
     ("format", "scale"), [("unix", 1), ("unix_ms", 10**3), ("unix_us", 10**6), ("unix_ns", 10**9)]
 )

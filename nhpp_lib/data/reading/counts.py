@@ -1,6 +1,6 @@
 """Telling a table of counts, with a row for each day or hour, from a table of events."""
 
-from typing import NoReturn
+import warnings
 
 import numpy as np
 
@@ -25,13 +25,13 @@ def refuse_named_counts(columns: list[Column], sure_of: Choice, ways: str) -> No
             continue
         are_times = sure_of == (column,) and counts == sorted(counts)
         if not are_times and not (names.words(name) == "n" and _numbers_the_rows(counts)):
-            _refuse(column, ways)
+            raise ValueError(_about_counts(column, "look like counts", ways))
 
 
-def refuse_regular_counts(
+def doubt_regular_counts(
     columns: list[Column], choice: Choice, times: Floats, month: float
 ) -> None:
-    """Refuse whole numbers beside times that are evenly spaced, as events never are.
+    """Warn of whole numbers beside evenly spaced times, or refuse them if they are surely counts.
 
     Steps of a `month` or more may differ, as months do. A few, such as weekends, may be longer.
     """
@@ -43,12 +43,20 @@ def refuse_regular_counts(
     if np.isclose(steps, usual, 0.11 if usual >= month else 1e-3, 0).mean() < 0.75:
         return
     others = (names.is_identifier, names.is_mark, names.suggests_duration, *names.PARTS)
+    doubt: Column | None = None
     for column in columns[: choice[0].table.width]:
         counts = _whole_numbers(column)
         if column in choice or any(is_other(column.name) for is_other in others):
             continue
-        if len(set(counts)) > 1 and not _numbers_the_rows(counts):
-            _refuse(column, argument(choice))
+        if len(set(counts)) < 2 or _numbers_the_rows(counts):
+            continue
+        # A station's number may be 0, and a meter starts there, so a 0 alone settles nothing.
+        if 0 in counts[1:] and (not column.name or names.suggests_count(column.name)):
+            raise ValueError(_about_counts(column, "look like counts", argument(choice)))
+        doubt = doubt or column
+    if doubt:
+        verdict = "may be counts, as the times are evenly spaced, but each row was read as an event"
+        warnings.warn(_about_counts(doubt, verdict, argument(choice)), stacklevel=3)
 
 
 def _whole_numbers(column: Column) -> list[int]:
@@ -62,10 +70,9 @@ def _numbers_the_rows(values: list[int]) -> bool:
     return set(np.diff(values).tolist()) in ({1}, {-1}, set())
 
 
-def _refuse(column: Column, ways: str) -> NoReturn:
+def _about_counts(column: Column, verdict: str, ways: str) -> str:
     label = repr(column.name) if column.name else f"column {column.index}"
-    raise ValueError(
-        f"{column.table.source}: the numbers in {label} look like counts, so a row is not one "
-        f"event. To fit them, use fit_counts(family, counts, edges). If each row is one event, "
-        f"pass {ways}"
+    return (
+        f"{column.table.source}: the numbers in {label} {verdict}. To fit counts, use "
+        f"fit_counts(family, counts, edges). If each row is one event, pass {ways}"
     )

@@ -55,11 +55,14 @@ is_count = Words(
     rf"|tally|(?:(?:n|num|no|number|count|total|new|daily) ?(?:of )?)?{_EVENTS}s(?: per \w+)?",
     whole=True,
 )
+# A plural such as "storms", but not "status", "axis" or "address".
+suggests_count = Words(r"\w+[^\Wisu]s|sold|freq(?:uency)?")
 is_period = Words("months?|quarter|period|bin", whole=True)
 is_identifier = Words(r"id|index|key|code|ref|zip")
 # What is measured on one event, and so is no count of events.
 is_mark = Words(
     r"mag\w*|marks?|size|depth|severity|priority|type|class|level|amount|cost|price|age"
+    r"|odometer|mileage"
 )
 # About the record, rather than the event.
 is_bookkeeping = Words(r"\w*(?:update|modified|edited|exported|imported)\w*")
