@@ -85,18 +85,15 @@ def _uncorrected(points: Floats, window: Window, radii: Floats) -> Floats:
     if (surely == perhaps).all():
         return surely / (len(points) - 1)
     # Some pair is within rounding of a radius, as on a lattice, so each distance must be taken.
-    sums = np.zeros(len(radii))
-    for _, _, distances in _close_pairs(points, radii[-1]):
-        sums += np.bincount(radii.searchsorted(distances), minlength=len(radii))
-    return sums.cumsum() / (len(points) - 1)
+    return _pair_counts(points, radii, np.full(len(points), np.inf)) / (len(points) - 1)
 
 
 def _isotropic(points: Floats, window: Window, radii: Floats) -> Floats:
     sums, to_edge = np.zeros(len(radii)), window.edge_distances(points)
-    for group, owner, distances in _close_pairs(points, radii[-1]):
-        cut = np.flatnonzero(distances > to_edge[group][owner])
-        centres, centre_of = np.unique(owner[cut], return_inverse=True)
-        shares = window.circle_shares(points[group[centres]], centre_of, distances[cut])
+    for firsts, distances in _close_pairs(points, radii[-1]):
+        cut = np.flatnonzero(distances > to_edge[firsts])
+        centres, centre_of = np.unique(firsts[cut], return_inverse=True)
+        shares = window.circle_shares(points[centres], centre_of, distances[cut])
         weights = np.ones(len(distances))
         weights[cut] = 1 / shares.clip(1 / MAX_WEIGHT, 1)
         sums += np.bincount(radii.searchsorted(distances), weights, len(radii))
@@ -110,22 +107,23 @@ def _border(points: Floats, window: Window, radii: Floats) -> Floats:
             f"no point is {radii[-1]:g} from the edge, so the border correction has none to use; "
             f'keep the radii within {to_edge.max():g}, or use correction="isotropic"'
         )
-    # A pair counts from the first radius that reaches it, until the radius passes the edge.
-    stop, changes = radii.searchsorted(to_edge, "right"), np.zeros(len(radii) + 1)
-    for group, owner, distances in _close_pairs(points, radii[-1]):
-        last = stop[group][owner]
-        first = np.minimum(radii.searchsorted(distances), last)
-        changes += np.bincount(first, minlength=len(changes))
-        changes -= np.bincount(last, minlength=len(changes))
     eligible = len(points) - np.sort(to_edge).searchsorted(radii)
-    return changes.cumsum()[:-1] / eligible
+    return _pair_counts(points, radii, to_edge) / eligible
 
 
-def _close_pairs(points: Floats, reach: float) -> Iterator[tuple[Integers, Integers, Floats]]:
-    """Yield the ordered pairs at most `reach` apart, for one group of first points at a time.
+def _pair_counts(points: Floats, radii: Floats, limits: Floats) -> Floats:
+    """Count the ordered pairs within each radius, until it passes the limit of the first point."""
+    stop, changes = radii.searchsorted(limits, "right"), np.zeros(len(radii) + 1)
+    for firsts, distances in _close_pairs(points, radii[-1]):
+        leaves = stop[firsts]
+        enters = np.minimum(radii.searchsorted(distances), leaves)
+        changes += np.bincount(enters, minlength=len(changes))
+        changes -= np.bincount(leaves, minlength=len(changes))
+    return changes.cumsum()[:-1]
 
-    Each item holds the group's indices, each pair's first point within the group, and its distance.
-    """
+
+def _close_pairs(points: Floats, reach: float) -> Iterator[tuple[Integers, Floats]]:
+    """Yield the first point and the distance of each ordered pair within `reach`, in groups."""
     tree, further = scipy.spatial.KDTree(points), reach * FURTHER
     groups = [tree.indices]
     if len(points) ** 2 > PAIRS_AT_ONCE:
@@ -136,5 +134,6 @@ def _close_pairs(points: Floats, reach: float) -> Iterator[tuple[Integers, Integ
         found = scipy.spatial.KDTree(points[group]).sparse_distance_matrix(
             tree, further, output_type="ndarray"
         )
-        wanted = (group[found["i"]] != found["j"]) & (found["v"] <= reach)
-        yield group, found["i"][wanted], found["v"][wanted]
+        firsts = group[found["i"]]
+        wanted = (firsts != found["j"]) & (found["v"] <= reach)
+        yield firsts[wanted], found["v"][wanted]
