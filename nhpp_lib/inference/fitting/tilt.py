@@ -84,7 +84,9 @@ class TiltLikelihood:
         """The events must not all touch one end of the watch, or there is no maximum."""
         slope, least = (1.0, 0.0) if self.endless else (0.0, -math.inf)
         events = self._events
-        if isinstance(events, Bins) and events.width.max() < ENDLESS:
+        if isinstance(events, float) and self.endless:
+            slope = -1 / events  # This is the answer, if every path was watched alike.
+        elif isinstance(events, Bins) and events.width.max() < ENDLESS:
             # Midpoints give a cheap start, from which narrow bins need only a step or two.
             middle = float(events.weight @ (events.top - events.width / 2)) / self._count
             slope = only_peak(partial(self._derivatives, middle), slope, least, math.inf)
