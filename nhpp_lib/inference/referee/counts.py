@@ -4,8 +4,9 @@ import numpy as np
 import scipy
 
 from nhpp_lib._arguments import Integers
+from nhpp_lib.batch import path_labels
 from nhpp_lib.inference.referee.flattening import Flattened
-from nhpp_lib.inference.referee.ranges import Bounds, against_formula, every_size
+from nhpp_lib.inference.referee.ranges import Bounds, Ranges, against_formula
 from nhpp_lib.inference.referee.tails import (
     NOTHING,
     Outcome,
@@ -18,9 +19,6 @@ from nhpp_lib.inference.referee.tails import (
 from nhpp_lib.inference.referee.trial import Trial
 from nhpp_lib.inference.referee.wording import amount, discrepancy
 from nhpp_lib.models.time_change import CLOSED_FORM_TOLERANCE
-
-# A few counts this unlikely are enough to give a sampler away.
-RAREST_COUNT = 1e-9
 
 
 def mean(trial: Trial) -> Outcome:
@@ -55,7 +53,7 @@ def count_law(trial: Trial) -> Outcome:
     """Test that the number of events in a path has a Poisson law, of whatever mean."""
     flat, actual = trial.flat, trial.sample.counts
     if flat.paths < len(actual):
-        flat = Flattened(trial.sample, np.zeros(actual.sum()), trial.rng)
+        flat = Flattened(path_labels(trial.sample), len(actual), trial.rng)
     if flat.mean == 0 or flat.paths == 1:
         return NOTHING
     counts = flat.scales[1].ravel()
@@ -68,22 +66,28 @@ def count_law(trial: Trial) -> Outcome:
             f"path: its variance is {amount(actual.var(ddof=1))} and its mean is "
             f"{amount(actual.mean())}, but for a Poisson count the two are equal"
         )
-    law = scipy.stats.poisson
-    ranges = every_size(1 / RAREST_COUNT).at(lambda shares: law.ppf(shares, flat.mean) + 1)
-    means = flat.paths * law.cdf(ranges.edges - 1, flat.mean)
     odd, chance = int(np.sum(counts % 2)), -np.expm1(-2 * flat.mean) / 2
-    shape = strongest(
-        (
-            against_formula(Bounds(counts, counts), ranges, means, _paths_with),
-            Outcome(
-                binomial_pvalue(odd, flat.paths, chance),
-                discrepancy(odd, flat.paths * chance, "paths with an odd number of events"),
-            ),
-        )
-    ).framed("the number of events in a path is not Poisson: for its mean there are {}")
+    parity = Outcome(
+        binomial_pvalue(odd, flat.paths, chance),
+        discrepancy(odd, flat.paths * chance, "paths with an odd number of events"),
+    )
+    shape = strongest((_frequencies(counts, flat.mean), parity), shares=(0.9, 0.1)).framed(
+        "the number of events in a path is not Poisson: for its mean there are {}"
+    )
     # A wrong variance is the plainer thing to say, wherever it is the evident cause.
     plain = pvalue < 1e-6 or np.ptp(actual) == 0
     return strongest((Outcome(pvalue, spread), Outcome(shape.pvalue, spread) if plain else shape))
+
+
+def _frequencies(counts: Integers, mean: float) -> Outcome:
+    """Test how many paths have exactly k events, and how many have more, for some 32 values k."""
+    values = _likely_counts(mean)
+    tested = values[: -1 : 1 + len(values) // 32]
+    exactly = np.column_stack((np.append(0, tested[1:]), tested + 1.0))
+    ranges = Ranges.of([exactly, np.array([(k + 1, np.inf) for k in tested])])
+    means = len(counts) * scipy.stats.poisson.cdf(ranges.edges - 1, mean)
+    ordered = np.sort(counts)
+    return against_formula(Bounds(ordered, ordered), ranges, means, _paths_with)
 
 
 def _paths_with(lo: float, hi: float) -> str:
@@ -92,11 +96,15 @@ def _paths_with(lo: float, hi: float) -> str:
     return f"paths with {'exactly' if hi == lo + 1 else f'{lo:.0f} to'} {hi - 1:.0f} events"
 
 
+def _likely_counts(mean: float) -> Integers:
+    reach = 5 * mean**0.5 + 3
+    return np.arange(max(int(mean - reach), 0), int(mean + reach) + 1)
+
+
 def dispersion(counts: Integers, mean: float) -> tuple[float, float]:
     """Return a p-value for the spread of Poisson counts, and their variance over their mean."""
     # Chernoff's bound needs a bounded score, so the counts are clipped far out in each tail.
-    reach = 5 * mean**0.5 + 3
-    values = np.arange(max(int(mean - reach), 0), int(mean + reach) + 1)
+    values = _likely_counts(mean)
     chances = np.diff(scipy.special.pdtr(values[:-1], mean), prepend=0, append=1)
     scores = (values - mean) ** 2 - values
     seen = np.bincount(counts.ravel().clip(values[0], values[-1]) - values[0], None, len(values))

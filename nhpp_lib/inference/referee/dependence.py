@@ -7,7 +7,7 @@ import numpy as np
 
 from nhpp_lib._arguments import Integers
 from nhpp_lib.inference.referee.counts import dispersion
-from nhpp_lib.inference.referee.flattening import Flattened
+from nhpp_lib.inference.referee.flattening import Flattened, flatten
 from nhpp_lib.inference.referee.tails import (
     NOTHING,
     Outcome,
@@ -30,7 +30,7 @@ def clustering(trial: Trial) -> Outcome:
 def strips(trial: Trial) -> Outcome:
     return strongest(
         _clustering(
-            Flattened(trial.some, column, trial.rng),
+            flatten(trial.some, column, trial.rng),
             trial.sample.counts,
             f"strips across the {axis_name(axis)} axis",
         )
@@ -76,7 +76,7 @@ def correlation(first: Integers, second: Integers) -> tuple[float, bool]:
     count of `first` in that cell.
     """
     tally, events = np.bincount(first.ravel()), int(second.sum())
-    scores, total = np.flatnonzero(tally), np.vdot(first.astype(np.float64), second)
+    scores, total = np.flatnonzero(tally), float(np.vdot(first.astype(np.float64), second))
     pvalue = sum_pvalue(total, events, scores, tally[scores] / first.size)
     return pvalue, bool(total > events * first.mean())
 

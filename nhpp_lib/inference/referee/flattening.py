@@ -1,16 +1,17 @@
 """Taking the rate out of a sample, so that only its dependence is left.
 
 Pool the events, in an order that depends on position alone. If the paths are independent Poisson
-processes, then the paths to which successive events belong are independent and uniform. Hand these
-labels to the events of a fresh homogeneous process, and each path is exactly a homogeneous Poisson
-process of known mean. So a wrong rate, a pole or rounding cannot disturb the tests of independence.
+processes, then the paths to which successive events belong are independent and uniform. Give the
+events fresh uniform positions in that order, and a Poisson total, and each path is exactly a
+homogeneous Poisson process of known mean. So a wrong rate, a pole or rounding cannot disturb the
+tests of independence.
 """
 
 from functools import cached_property
 
 import numpy as np
 
-from nhpp_lib._arguments import Floats, Integers
+from nhpp_lib._arguments import Floats, Integers, Mask
 from nhpp_lib.batch import Batch, path_labels
 from nhpp_lib.inference.referee.ranges import quantiles
 
@@ -18,17 +19,18 @@ MOST_AXES, CURVE_BITS, AXIS_BITS = 12, 36, 12
 
 
 class Flattened:
-    """Paths made homogeneous on (0, 1), with their events in the order of `keys`."""
+    """Paths made homogeneous on (0, 1), from the path labels of the pooled events in order."""
 
-    def __init__(self, batch: Batch, keys: Floats, rng: np.random.Generator) -> None:
-        self.paths, self.mean = len(batch), len(keys) / len(batch)
-        arrivals = rng.standard_exponential(rng.poisson(len(keys)) + 1).cumsum()
+    def __init__(self, labels: Integers, paths: int, rng: np.random.Generator) -> None:
+        self.paths, self.mean = paths, len(labels) / paths
+        change = int(rng.poisson(len(labels))) - len(labels)
+        if change < 0:
+            self.labels = np.delete(labels, rng.choice(len(labels), -change, replace=False))
+        else:
+            places = rng.integers(len(labels) + 1, size=change)
+            self.labels = np.insert(labels, places, rng.integers(paths, size=change))
+        arrivals = rng.standard_exponential(len(self.labels) + 1).cumsum()
         self.positions = arrivals[:-1] / arrivals[-1]
-        # Without a shuffle, events with equal keys would stay in the order of their paths.
-        shuffle = rng.permutation(len(keys))
-        labels = path_labels(batch)[shuffle[keys[shuffle].argsort()]]
-        spare = rng.integers(self.paths, size=max(len(self.positions) - len(keys), 0))
-        self.labels = np.append(labels, spare.astype(np.intp))[: len(self.positions)]
 
     @cached_property
     def scales(self) -> dict[int, Integers]:
@@ -43,6 +45,22 @@ class Flattened:
         while tables[0].shape[1] > 1:
             tables.insert(0, tables[0][:, ::2] + tables[0][:, 1::2])
         return {table.shape[1]: table for table in tables}
+
+
+def flatten(batch: Batch, keys: Floats, rng: np.random.Generator) -> Flattened:
+    """Pool the events in the order of their `keys`."""
+    order = keys.argsort()
+    # No sort leaves equal keys in random order, so shuffle those and sort them again.
+    tied = has_neighbour(keys, 0)
+    shuffled = rng.permutation(order[tied])
+    order[tied] = shuffled[keys[shuffled].argsort()]
+    return Flattened(path_labels(batch)[order], len(batch), rng)
+
+
+def has_neighbour(values: Floats, distance: float) -> Mask:
+    """For each of the values, from least to greatest, whether another lies within `distance`."""
+    close = np.diff(np.sort(values), prepend=-np.inf, append=np.inf) <= distance
+    return close[1:] | close[:-1]
 
 
 def along_curve(points: Floats) -> Floats:

@@ -5,6 +5,7 @@ import scipy
 
 from nhpp_lib._arguments import Floats, Mask
 from nhpp_lib.batch import Batch, path_labels, sort_into_paths
+from nhpp_lib.inference.referee.flattening import has_neighbour
 from nhpp_lib.inference.referee.law import Law, Resolution
 from nhpp_lib.inference.referee.tails import NOTHING, Outcome, strongest, surplus_pvalue
 from nhpp_lib.inference.referee.trial import Trial
@@ -111,12 +112,12 @@ def repeated_values(trial: Trial) -> Outcome:
     theirs = theirs[:, : max(ours.shape[1], 1000)]
     outcomes = []
     for values, correct, tolerance in zip(ours, theirs, trial.blur.tolerance, strict=True):
-        tied = _crowded(values, 0)
+        tied = has_neighbour(values, 0).sum()
         if not tied:
             outcomes.append(NOTHING)
             continue
         # Counting the sample's near misses for the reference can only raise the p-value.
-        close = _crowded(np.concatenate((values, correct)), tolerance) - tied
+        close = has_neighbour(np.concatenate((values, correct)), tolerance).sum() - tied
         pvalue = surplus_pvalue(tied, len(values), close, len(correct))
         distinct, repeats = np.unique(values, return_counts=True)
         outcomes.append(
@@ -171,12 +172,6 @@ def _dead(found: int, example: str) -> Outcome:
         f"there are events where the rate is zero ({found:,} in all, such as {example}); "
         "none can happen there",
     )
-
-
-def _crowded(values: Floats, distance: float) -> int:
-    """The number of values that have another within `distance`."""
-    gaps = np.diff(np.sort(values), prepend=-np.inf, append=np.inf)
-    return int(np.count_nonzero(np.minimum(gaps[1:], gaps[:-1]) <= distance))
 
 
 def _draw_events(batch: Batch, trial: Trial) -> Floats:

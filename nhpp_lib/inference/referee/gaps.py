@@ -121,7 +121,8 @@ def gap_law(gaps: Bounds, unit: str) -> Outcome:
 
     shares = every_size(len(gaps.least))
     ranges = shares.at(lambda share: -np.log1p(-share))
-    outcome = against_formula(gaps, ranges, len(gaps.least) * shares.edges, words)
+    ordered = Bounds(np.sort(gaps.least), np.sort(gaps.most))
+    outcome = against_formula(ordered, ranges, len(gaps.least) * shares.edges, words)
     return outcome.framed("the gaps have the wrong law: there are {}")
 
 

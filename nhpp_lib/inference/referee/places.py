@@ -6,6 +6,7 @@ from functools import partial
 import numpy as np
 
 from nhpp_lib._arguments import Floats
+from nhpp_lib.inference.referee.flattening import MOST_AXES
 from nhpp_lib.inference.referee.ranges import (
     Ranges,
     Words,
@@ -18,7 +19,7 @@ from nhpp_lib.inference.referee.tails import NOTHING, Outcome, strongest
 from nhpp_lib.inference.referee.trial import Trial
 from nhpp_lib.inference.referee.wording import axis_name, between, point_text
 
-MOST_BOXES = 4096
+GRID_BITS = 12
 
 
 def compare_places(trial: Trial) -> Outcome:
@@ -41,8 +42,10 @@ def compare_places(trial: Trial) -> Outcome:
         compare(values, every_size(len(points)).at(partial(quantiles, values)), words)
         for values, words in _measures(points, np.mean(trial.law.bounds, axis=1))
     )
-    halvings = int(np.log2(np.clip(ours, 4, MOST_BOXES)))
-    boxes = compare(trial.curve, Ranges.of([tiles(2 << k) for k in range(halvings)]), box)
+    # Each grid halves the boxes of the one before along every axis.
+    axes = min(points.shape[1], MOST_AXES)
+    grids = [tiles(2**k) for k in range(axes, GRID_BITS + 1, axes) if k == axes or 2**k <= ours]
+    boxes = compare(trial.curve, Ranges.of(grids), box)
     return strongest((bands, boxes)).framed("{}; the points do not follow the shape of the rate")
 
 

@@ -48,9 +48,8 @@ class Ranges(NamedTuple):
         return self._replace(edges=quantile(self.edges))
 
     def below(self, values: Values) -> Integers:
-        """The number of values below each edge. The outer edges take in every value."""
-        inner = np.sort(values).searchsorted(self.edges[1:-1])
-        return np.concatenate(([0], inner, [len(values)]))
+        """The number of sorted values below each edge. The outer edges take in every value."""
+        return np.concatenate(([0], values.searchsorted(self.edges[1:-1]), [len(values)]))
 
     def within(self, below: Values) -> Values:
         """From the amount below each edge to the amount in each range."""
@@ -76,15 +75,11 @@ def quantiles(values: Floats, shares: Floats) -> Floats:
 
 
 def against_formula(
-    values: Bounds,
-    ranges: Ranges,
-    means: Floats,
-    words: Words,
-    error: float = 0.0,
+    values: Bounds, ranges: Ranges, means: Floats, words: Words, error: float = 0.0
 ) -> Outcome:
-    """Test independent values, given the mean number below each edge. Each count is binomial.
+    """Test independent values, sorted, given the mean number below each edge.
 
-    The chance of a range may be out by `error`.
+    Each count is binomial. The chance of a range may be out by `error`.
     """
     trials, expected = len(values.least), ranges.within(means).clip(0)
     chances = expected / means[-1]
@@ -93,7 +88,7 @@ def against_formula(
     # The sampler has the benefit of each doubt.
     seen = np.round(trials * chances).clip(fewest, most)
     chances = (seen / trials).clip(chances - error, chances + error)
-    return _verdict(binomial_pvalue(seen, trials, chances), seen, expected, ranges, words)
+    return _verdict(binomial_pvalue(seen, trials, chances), seen, expected, ranges, words, about="")
 
 
 def against_control(
@@ -105,9 +100,9 @@ def against_control(
     sum of independent trials, so by Hoeffding's theorem its tails are no heavier than those of the
     binomial law with the same mean.
     """
-    seen, others = (ranges.within(ranges.below(values)) for values in (ours, correct))
+    seen, others = (ranges.within(ranges.below(np.sort(x))) for x in (ours, correct))
     pvalues = binomial_pvalue(seen, seen + others, len(ours) / (len(ours) + len(correct)))
-    return _verdict(pvalues, seen, others * scale, ranges, words)
+    return _verdict(pvalues, seen, np.multiply(others, scale), ranges, words)
 
 
 def against_paths(ours: Batch, correct: Batch, ranges: Ranges, words: Words) -> Outcome:
@@ -122,14 +117,22 @@ def against_paths(ours: Batch, correct: Batch, ranges: Ranges, words: Words) -> 
 
     first, second = below(ours), below(correct)
     seen, expected = ranges.within(first.sum(axis=1)), ranges.within(second.sum(axis=1))
-    shares = (seen + expected) / (len(ours.events) + len(correct.events))
+    excess, shares = first - second, (seen + expected) / (len(ours.events) + len(correct.events))
     # Taking out each range's share of the path's total removes the noise of the total.
-    excess = ranges.within(first - second) - np.outer(shares, ours.counts - correct.counts)
-    return _verdict(symmetry_pvalue(excess), seen, expected, ranges, words)
+    pvalues = [
+        symmetry_pvalue(excess[hi] - excess[lo] - share * excess[-1])
+        for lo, hi, share in zip(ranges.lo, ranges.hi, shares, strict=True)
+    ]
+    return _verdict(np.array(pvalues), seen, expected, ranges, words)
 
 
 def _verdict(
-    pvalues: Floats, seen: Values, expected: Values, ranges: Ranges, words: Words
+    pvalues: Floats,
+    seen: Values,
+    expected: Values,
+    ranges: Ranges,
+    words: Words,
+    about: str = "about ",
 ) -> Outcome:
     """Of the ranges that are wrong beyond doubt, name the one that is furthest from the model."""
     pvalues = pvalues / ranges.weights
@@ -139,6 +142,6 @@ def _verdict(
     return Outcome(
         pvalues.min(),
         f"{discrepancy(seen[worst], expected[worst], things)} "
-        f"({amount(seen[worst])} in all, against about {amount(expected[worst])} expected)",
+        f"({amount(seen[worst])} in all, against {about}{amount(expected[worst])} expected)",
         deviances[worst],
     )

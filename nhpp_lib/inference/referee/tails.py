@@ -1,6 +1,6 @@
 """P-values that are exact or conservative, however small the sample or far out the tail."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
@@ -37,11 +37,13 @@ class Outcome(NamedTuple):
 NOTHING = Outcome(1.0, "")
 
 
-def strongest(outcomes: Iterable[Outcome]) -> Outcome:
-    """Make one test of several, by Bonferroni's inequality."""
+def strongest(outcomes: Iterable[Outcome], shares: Sequence[float] = ()) -> Outcome:
+    """Make one test of several, by Bonferroni's inequality, with equal `shares` by default."""
     tests = list(outcomes) or [NOTHING]
-    best = min(tests, key=lambda test: (test.pvalue, -test.deviance))
-    return best._replace(pvalue=min(1.0, best.pvalue * len(tests)))
+    shares = shares or [1 / len(tests)] * len(tests)
+    scaled = (x._replace(pvalue=x.pvalue / share) for x, share in zip(tests, shares, strict=True))
+    best = min(scaled, key=lambda test: (test.pvalue, -test.deviance))
+    return best._replace(pvalue=min(1.0, best.pvalue))
 
 
 def poisson_pvalue(count: Any, least: Any, most: Any) -> Any:
@@ -68,17 +70,17 @@ def surplus_pvalue(marked: int, size: int, other_marked: int, other_size: int) -
 def sum_pvalue(total: float, draws: int, values: Values, chances: Floats) -> float:
     """Two-sided, by Chernoff's bound, for a sum of independent draws from a table of values."""
     mean = values @ chances
-    tilts = TILTS / (np.sqrt((values - mean) ** 2 @ chances) or 1.0)
-    cumulants = np.logaddexp.reduce(np.outer(tilts, values - mean) + np.log(chances), axis=1)
+    centred = values - mean
+    tilts = TILTS / (np.sqrt(centred**2 @ chances) or 1.0)
+    cumulants = _log_sum_exp(np.outer(centred, tilts) + np.log(chances)[:, None])
     exponents = draws * cumulants - tilts * (total - draws * mean)
     return min(1.0, 2 * float(np.exp(min(exponents.min(), 0))))
 
 
-def symmetry_pvalue(differences: Values) -> Any:
-    """Two-sided, for each row of independent differences that are as likely to have either sign."""
-    size = np.linalg.norm(differences, axis=-1)
-    score = np.abs(differences.sum(axis=-1)) / np.where(size > 0, size, 1)
-    return np.minimum(1, 2 * SIGNS_OVER_NORMAL * scipy.special.ndtr(-score))
+def symmetry_pvalue(differences: Values) -> float:
+    """Two-sided, for independent differences that are each as likely to have either sign."""
+    score = abs(differences.sum()) / (np.linalg.norm(differences) or 1.0)
+    return min(1.0, 2 * SIGNS_OVER_NORMAL * scipy.special.ndtr(-score))
 
 
 def stopped_poisson_pvalue(count: int, least: float, most: float) -> float:
@@ -87,4 +89,10 @@ def stopped_poisson_pvalue(count: int, least: float, most: float) -> float:
     It is Markov's bound for a stake of 1 spread over fair bets, so it allows any stopping rule.
     """
     log_wealth = BETS * count - np.where(BETS > 0, most, least) * np.expm1(BETS)
-    return float(np.exp(min(np.log(len(BETS)) - np.logaddexp.reduce(log_wealth), 0)))
+    return float(np.exp(min(np.log(len(BETS)) - _log_sum_exp(log_wealth), 0)))
+
+
+def _log_sum_exp(exponents: Floats) -> Floats:
+    # SciPy's logsumexp spends far longer on its arguments than on tables of this size.
+    peak = exponents.max(axis=0)
+    return peak + np.log(np.exp(exponents - peak).sum(axis=0))

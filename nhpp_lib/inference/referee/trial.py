@@ -7,7 +7,7 @@ import numpy as np
 
 from nhpp_lib._arguments import Floats
 from nhpp_lib.batch import Batch
-from nhpp_lib.inference.referee.flattening import Flattened, along_curve
+from nhpp_lib.inference.referee.flattening import Flattened, along_curve, flatten
 from nhpp_lib.inference.referee.law import Law, Resolution
 
 # Past so many points, only some of the paths are sorted in space.
@@ -49,8 +49,8 @@ class Trial:
     def flat(self) -> Flattened:
         """The paths without their rate, in the order of time or of a curve through the window."""
         if self.law.setting == "time":
-            return Flattened(self.sample, self.sample.events, self.rng)
-        return Flattened(self.some, self.curve[: len(self.some.events)], self.rng)
+            return flatten(self.sample, self.sample.events, self.rng)
+        return flatten(self.some, self.curve[: len(self.some.events)], self.rng)
 
 
 def first_paths(batch: Batch, paths: int) -> Batch:

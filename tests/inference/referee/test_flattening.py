@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 
 from nhpp_lib.batch import Batch
-from nhpp_lib.inference.referee.flattening import Flattened, along_curve
+from nhpp_lib.inference.referee import flattening
+from nhpp_lib.inference.referee.flattening import along_curve, flatten
 
 
 @pytest.mark.parametrize("tied", [False, True])
@@ -13,16 +14,17 @@ def test_a_fixed_total_becomes_independent_poisson_counts(tied):
 
     def halves():
         first, keys = rng.binomial(8, 0.5), np.zeros(8) if tied else rng.random(8)
-        return Flattened(Batch(keys, [first, 8 - first]), keys, rng).scales[2].ravel()
+        return flatten(Batch(keys, [first, 8 - first]), keys, rng).scales[2].ravel()
 
     counts = np.array([halves() for _ in range(3000)])
     assert np.abs(counts.mean(axis=0) - 2).max() < 4.5 * (2 / 3000) ** 0.5
     assert np.abs(np.cov(counts.T) - 2 * np.eye(4)).max() < 4.5 * (10 / 3000) ** 0.5
 
 
-def test_only_tied_labels_are_shuffled():
-    keys = np.repeat([0.0, 1, 2, 3], [1, 50, 1, 200])
-    labels = Flattened(Batch(keys, np.ones(252)), keys, np.random.default_rng(2)).labels[:52]
+def test_only_tied_labels_are_shuffled(monkeypatch):
+    monkeypatch.setattr(flattening, "Flattened", lambda labels, paths, rng: labels)
+    keys = np.repeat([0.0, 1, 2], [1, 50, 1])
+    labels = flatten(Batch(keys, np.ones(52)), keys, np.random.default_rng(2))
     assert (labels[0], labels[-1]) == (0, 51)
     assert sorted(labels) == list(range(52)) != list(labels)
 

@@ -15,7 +15,7 @@ def words(lo, hi):
 
 
 def by_formula(values, rng, blur=0.0):
-    bounds = ranges.Bounds(values - blur, values + blur)
+    bounds = ranges.Bounds(np.sort(values) - blur, np.sort(values) + blur)
     return ranges.against_formula(bounds, RANGES, len(values) * RANGES.edges, words)
 
 
