@@ -196,6 +196,16 @@ def test_numbers_in_doubt(read, content, message):
         read(content)
 
 
+def test_a_misgrouped_number_is_not_split_at_its_comma(read):
+    with pytest.raises(ValueError, match="line 3.*not a number"):
+        read("time\n1.5\n1234,567.8\n", column=0)
+
+
+def test_the_column_that_a_format_fits_may_have_three_decimals(read):
+    events = read("hours;A\n3;45292,5\n1;45293,500\n", format="spreadsheet")
+    assert events.times.tolist() == [0, 24]
+
+
 @pytest.mark.parametrize(("number", "unit"), [(45352.75, "day"), (1710320400, "second")])
 def test_numbers_that_look_like_dates_bring_a_warning(read, number, unit):
     with pytest.warns(UserWarning, match=f"unit='{unit}'"):

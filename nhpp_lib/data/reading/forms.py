@@ -10,14 +10,9 @@ import unicodedata
 from enum import Enum
 from functools import cache, lru_cache
 
-import numpy as np
-
-from nhpp_lib._arguments import Integers
-
-_TO_SHAPE = bytes.maketrans(
+TO_SHAPE = bytes.maketrans(
     (string.digits + string.ascii_uppercase).encode(), b"0" * 10 + string.ascii_lowercase.encode()
 )
-_SWAP = bytes.maketrans(b".,", b",.")
 MONTHS = (
     *("january", "february", "march", "april", "may", "june"),
     *("july", "august", "september", "october", "november", "december"),
@@ -49,7 +44,8 @@ _TIME = rf"(?P<hour>00?)(?:[:.h](?P<minute>00)(?:[:.]{_SECONDS})?|(?= *[ap]\.?m)
 _PACKED_TIME = rf"(?P<hour>00):?(?P<minute>00)(?::?{_SECONDS})?"
 _PACKED_DATE = r"(?P<year>0000)(?P<month>00)(?P<day>00)"
 
-_NUMBER = re.compile(rb"[-+]?(?:(?:0+|0{1,3}(?:[,' ]000)+)(?:\.0*)?|\.0+)(?:e[-+]?0+)?")
+# Looser than what can be read, so that 1234,567.8 is reported, and not split at its comma.
+_NUMBER = re.compile(r"[-+]?(?:\d+(?:[.,' ]\d{3})*(?:[.,]\d*)?|[.,]\d+)(?:e[-+]?\d+)?", re.I)
 _PACKED = re.compile(r"(?:19|20)\d\d(?:0[1-9]|1[0-2])(?:0[1-9]|[12]\d|3[01])(?:\d{4}|\d{6})?")
 
 
@@ -86,25 +82,6 @@ def plain(text: str) -> bytes:
     return text.encode("ascii", "replace")
 
 
-def shapes_of(text: bytes) -> tuple[list[bytes], Integers]:
-    """Return the different shapes of the lines, and which of them each line has."""
-    import pandas as pd
-
-    codes, shapes = pd.factorize(np.array(text.translate(_TO_SHAPE).split(b"\n"), dtype=object))
-    return list(shapes), codes
-
-
-def is_number(text: bytes, comma: bool) -> bool:
-    """Whether it is a number with a decimal `comma`, or else with a decimal point."""
-    return bool(_NUMBER.fullmatch(text.translate(_TO_SHAPE).translate(_SWAP if comma else None)))
-
-
-def to_floats(text: bytes, comma: bool) -> list[float]:
-    """Read the number on each line."""
-    text = text.translate(_SWAP if comma else None).translate(None, b",' ")
-    return list(map(float, text.split(b"\n")))
-
-
 @lru_cache(maxsize=4096)
 def match_shape(shape: bytes) -> re.Match[str] | None:
     """Find the fields of a date, with or without a time of day."""
@@ -114,15 +91,18 @@ def match_shape(shape: bytes) -> re.Match[str] | None:
     return next(filter(None, (pattern.fullmatch(text) for pattern in _patterns())), None)
 
 
+def match_cell(cell: str) -> re.Match[str] | None:
+    return match_shape(plain(cell).translate(TO_SHAPE))
+
+
 def kind_of(cell: str) -> Kind:
     if not cell:
         return Kind.EMPTY
-    shape = plain(cell).translate(_TO_SHAPE)
-    if len(shape) <= 100 and (is_number(shape, comma=False) or is_number(shape, comma=True)):
+    if len(cell) <= 100 and _NUMBER.fullmatch(plain(cell).decode()):
         return Kind.NUMBER
-    if match_shape(shape):
+    if match_cell(cell):
         return Kind.DATE
-    return Kind.CLOCK if match_shape(b"0000-00-00 " + shape) else Kind.TEXT
+    return Kind.CLOCK if match_cell(f"1970-01-01 {cell}") else Kind.TEXT
 
 
 def is_packed_date(cell: str) -> bool:
@@ -132,8 +112,7 @@ def is_packed_date(cell: str) -> bool:
 
 def has_time_of_day(cell: str) -> bool:
     """Whether a date comes with a time other than midnight, which may be mere padding."""
-    text = plain(cell)
-    match = match_shape(text.translate(_TO_SHAPE))
+    match, text = match_cell(cell), plain(cell).decode()
     if not match or not match["hour"]:
         return False
     hour, minute, seconds = (

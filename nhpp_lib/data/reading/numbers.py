@@ -5,19 +5,24 @@ import re
 import numpy as np
 
 from nhpp_lib._arguments import Floats, Mask
-from nhpp_lib.data.reading.forms import Kind, is_number, kind_of, plain, shapes_of, to_floats
+from nhpp_lib.data.reading.forms import TO_SHAPE, Kind, plain
 from nhpp_lib.data.reading.table import NO_SEPARATOR, Column
+
+_WITH_POINT = rb"[-+]?(?:(?:0+|0{1,3}(?:[,' ]000)+)(?:\.0*)?|\.0+)(?:e[-+]?0+)?"
+_SWAP_MARKS = bytes.maketrans(b".,", b",.")
 
 
 def parse_numbers(cells: Column) -> Floats:
+    import pandas as pd
+
     if cells.holds("iuf"):
         values = cells.values.to_numpy(np.float64, na_value=np.nan)
         cells.refuse(~np.isfinite(values), "is not a finite number")
         return values
     text = plain("\n".join(cells.texts))
-    shapes, codes = shapes_of(text)
-    not_point = np.array([not is_number(shape, comma=False) for shape in shapes])[codes]
-    not_comma = np.array([not is_number(shape, comma=True) for shape in shapes])[codes]
+    codes, shapes = pd.factorize(np.array(text.translate(TO_SHAPE).split(b"\n"), dtype=object))
+    not_point = np.array([not _is_number(shape, comma=False) for shape in shapes])[codes]
+    not_comma = np.array([not _is_number(shape, comma=True) for shape in shapes])[codes]
     cells.refuse(not_point & not_comma, "is not a number, as the other times are")
     if cells.table.separator == NO_SEPARATOR and b"," not in text:
         spaced = np.array([b" " in shape for shape in shapes])[codes]
@@ -31,7 +36,7 @@ def parse_numbers(cells: Column) -> Floats:
     else:
         marked = np.array([b"," in shape or b"." in shape for shape in shapes])[codes]
         comma = marked.any() and _comma_is_decimal(cells, text, marked)
-    values = np.array(to_floats(text, comma))
+    values = np.array(_floats(text, comma))
     cells.refuse(~np.isfinite(values), "is too large")
     rest, last = values[:-1], values[-1]
     if len(rest) > 3 and last > 2.5 * rest.max() > 0 and abs(rest.sum() / last - 1) < 1e-6:
@@ -60,7 +65,19 @@ def _comma_is_decimal(cells: Column, text: bytes, marked: Mask) -> bool:
 
 def sample_numbers(column: Column) -> Floats:
     """A rough reading of the first numbers in a column of them, enough to raise a doubt."""
-    if column.kind is not Kind.NUMBER:
-        return np.empty(0)
-    cells = (plain(cell) for cell in column.sample if kind_of(cell) is Kind.NUMBER)
-    return np.array([to_floats(cell, not is_number(cell, comma=False))[0] for cell in cells])
+    numbers = []
+    for text in map(plain, column.sample if column.kind is Kind.NUMBER else []):
+        if marks := [comma for comma in (False, True) if _is_number(text, comma)]:
+            numbers += _floats(text, marks[0])
+    return np.array(numbers)
+
+
+def _is_number(text: bytes, comma: bool) -> bool:
+    """Whether it is a number with a decimal `comma`, or else with a decimal point."""
+    shape = text.translate(TO_SHAPE).translate(_SWAP_MARKS if comma else None)
+    return bool(re.fullmatch(_WITH_POINT, shape))
+
+
+def _floats(text: bytes, comma: bool) -> list[float]:
+    text = text.translate(_SWAP_MARKS if comma else None).translate(None, b",' ")
+    return [float(number) for number in text.split(b"\n")]

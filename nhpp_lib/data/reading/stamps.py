@@ -14,7 +14,7 @@ import numpy as np
 from nhpp_lib._arguments import Integers, Mask
 from nhpp_lib.data.reading.dates import Fields, day_numbers
 from nhpp_lib.data.reading.formats import EXAMPLE
-from nhpp_lib.data.reading.forms import MONTHS, ZONE_HOURS, match_shape, plain, shapes_of
+from nhpp_lib.data.reading.forms import MONTHS, TO_SHAPE, ZONE_HOURS, match_shape, plain
 from nhpp_lib.data.reading.table import Column
 
 DIGIT_FIELDS = (
@@ -78,8 +78,10 @@ def parse_stamps(cells: Column, dayfirst: bool | None, clocks: Column | None = N
 
 def _fields(cells: Column, texts: list[str]) -> Fields:
     """Cut every cell into whole numbers. A field that a cell lacks is 0."""
+    import pandas as pd
+
     text = plain("\n".join(texts))
-    shapes, codes = shapes_of(text)
+    codes, shapes = pd.factorize(np.array(text.translate(TO_SHAPE).split(b"\n"), dtype=object))
     matches = [match_shape(shape) for shape in shapes]
     cells.refuse(np.array([match is None for match in matches])[codes], *UNREADABLE)
     characters = np.frombuffer(text, dtype=np.uint8)
