@@ -83,10 +83,7 @@ def named_wide(tree):
 
 def test_no_index_is_declared_with_64_bits():
     assert named_wide(ast.parse("a.repeat(np.ones(2, dtype=np.int64))")) == [1]
-    # The reader's ticks of dates and the referee's 36-bit sorting keys index nothing.
-    files = set(PACKAGE.rglob("*.py")) - {
-        *PACKAGE.glob("data/**/*.py"),
-        *PACKAGE.rglob("pooling.py"),
-    }
+    # The reader's ticks of dates index nothing.
+    files = set(PACKAGE.rglob("*.py")) - set(PACKAGE.glob("data/**/*.py"))
     found = {file.name: named_wide(ast.parse(file.read_text(encoding="utf-8"))) for file in files}
     assert {name: lines for name, lines in found.items() if lines} == {}

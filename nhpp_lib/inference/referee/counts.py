@@ -86,7 +86,7 @@ def _frequencies(counts: Integers, mean: float) -> Outcome:
     exactly = np.column_stack((np.append(0, tested[1:]), tested + 1.0))
     ranges = Ranges.of([exactly, np.array([(k + 1, np.inf) for k in tested])])
     means = len(counts) * scipy.stats.poisson.cdf(ranges.edges - 1, mean)
-    ordered = np.sort(counts)
+    ordered = np.sort(counts).astype(np.float64)
     return against_formula(Bounds(ordered, ordered), ranges, means, _paths_with)
 
 

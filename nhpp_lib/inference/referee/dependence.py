@@ -76,9 +76,9 @@ def correlation(first: Integers, second: Integers) -> tuple[float, bool]:
     count of `first` in that cell.
     """
     tally, events = np.bincount(first.ravel()), int(second.sum())
-    scores, total = np.flatnonzero(tally), float(np.vdot(first.astype(np.float64), second))
-    pvalue = sum_pvalue(total, events, scores, tally[scores] / first.size)
-    return pvalue, bool(total > events * first.mean())
+    scores, chances = np.flatnonzero(tally), tally[tally > 0] / first.size
+    total = float(np.vdot(first.astype(np.float64), second))
+    return sum_pvalue(total, events, scores, chances), bool(total > events * (scores @ chances))
 
 
 def between_regions(trial: Trial) -> Outcome:
@@ -96,9 +96,9 @@ def between_regions(trial: Trial) -> Outcome:
         for cells in (2, 4, 8):
             counts = flat.scales[cells].T
             pairs = list(itertools.combinations(range(cells), 2))
-            (pvalue, positive), i, j = min(
-                (correlation(counts[i], counts[j]), i, j) for i, j in pairs
-            )
+            # Only the worst pair is tested, but every pair takes its share of the level.
+            i, j = max(pairs, key=np.abs(np.cov(counts)).item)
+            pvalue, positive = correlation(counts[i], counts[j])
             yield Outcome(
                 pvalue * len(pairs),
                 f"the counts {name(*np.array([i, i + 1, j, j + 1]) / cells)} are "

@@ -107,7 +107,7 @@ def first_gaps(
     missing = max(wanted - len(times), 0)
     # The wait has no memory, so fresh exponentials can carry the process on past its end.
     gaps = np.diff(np.append(times, end + rng.standard_exponential(missing).cumsum()), prepend=0)
-    doubt = np.pad(doubt, (1, missing))
+    doubt = np.concatenate(([0], doubt, np.zeros(missing)))
     slack = doubt[:-1] + doubt[1:]
     return Bounds((gaps - slack)[:wanted], (gaps + slack)[:wanted])
 

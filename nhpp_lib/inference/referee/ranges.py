@@ -24,8 +24,8 @@ BEYOND_DOUBT = 1e-12
 class Bounds(NamedTuple):
     """Values that rounding has blurred: each lies between its `least` and its `most`."""
 
-    least: Values
-    most: Values
+    least: Floats
+    most: Floats
 
 
 class Ranges(NamedTuple):
@@ -47,7 +47,7 @@ class Ranges(NamedTuple):
         """Carry ranges of (0, 1) over to the scale of the values."""
         return self._replace(edges=quantile(self.edges))
 
-    def below(self, values: Values) -> Integers:
+    def below(self, values: Floats) -> Integers:
         """The number of sorted values below each edge. The outer edges take in every value."""
         return np.concatenate(([0], values.searchsorted(self.edges[1:-1]), [len(values)]))
 
