@@ -21,6 +21,12 @@ FORGOTTEN = 60.0
 STRIDE = 13
 
 
+def _fades(ages: Floats, log_decay: float, out: Floats | None = None) -> Floats:
+    """The share of an event's effect that is left at each age."""
+    out = np.multiply(ages, -math.exp(log_decay), out=out)
+    return np.exp(np.maximum(out, -FORGOTTEN, out=out), out=out)
+
+
 class HawkesProfile:
     """The best baseline and branching ratio for each decay, in units of the time watched.
 
@@ -51,8 +57,7 @@ class HawkesProfile:
         # The sum of exp(-decay * age) over strictly earlier events obeys the recursion
         # sums[k] = fades[k] * (sums[k - 1] + sizes[k - 1]), which is a banded linear system.
         self._sums[0] = 0
-        fades = np.multiply(self.gaps, -math.exp(log_decay), out=self._sums[1:])
-        np.exp(np.maximum(fades, -FORGOTTEN, out=fades), out=fades)
+        fades = _fades(self.gaps, log_decay, out=self._sums[1:])
         np.negative(fades, out=self._band[1, :-1])
         if self._sizes is not None:
             fades *= self._sizes[:-1]
@@ -74,13 +79,10 @@ class HawkesProfile:
             if i % 2 and gains[i - 1 : i + 2].max() < gains.max() / 10:
                 continue
             log_decay = log_decays[i]
-            np.multiply(ages, -math.exp(log_decay), out=fades)
-            np.exp(np.maximum(fades, -FORGOTTEN, out=fades), out=fades)
+            _fades(ages, log_decay, out=fades)
             if self._sizes is not None:
                 fades *= self._sizes[:used].reshape(-1, STRIDE).T
-            carried = np.exp(
-                np.maximum(-math.exp(log_decay) * ages[0, 1:].astype(float), -FORGOTTEN)
-            )
+            carried = _fades(ages[0, 1:].astype(float), log_decay)
             sums = linear_recursion(carried, fades.sum(axis=0).astype(float))
             if self._sizes is not None:
                 sums = sums.repeat(self._sizes[STRIDE::STRIDE])
@@ -105,7 +107,7 @@ class HawkesProfile:
             return Slice(0.0, (math.log(n), -math.inf, log_decay), (1 / n, math.nan, 0.0))
 
         def rates(share: float) -> Floats:
-            """The intensity at each event, over the best constant rate."""
+            """The intensity at each event, as a multiple of the best constant rate."""
             return np.add(np.multiply(excess, share, out=work), 1, out=work)
 
         def derivatives(share: float) -> tuple[float, float]:
