@@ -150,7 +150,23 @@ def test_bins_that_cannot_tell_the_pieces_apart_are_reported():
         result = nhpp.fit_counts(steps(1, 1, 1), [50, 60, 40, 55], [0, 3, 6, 9, 12])
     assert not result.converged
     with pytest.warns(OptimizeWarning, match="any slope"):
-        nhpp.fit_counts(nhpp.Linear, [0, 13, 0], [0, 1, 2, 3])
+        assert nhpp.fit_counts(nhpp.Linear, [0, 13, 0], [0, 1, 2, 3]).params["slope"] == 0
+
+
+@pytest.mark.parametrize(
+    "family",
+    [nhpp.Linear, nhpp.LogLinear, nhpp.PowerLaw, nhpp.Step, nhpp.PiecewiseLinear([0, 9], [1, 1])],
+    ids=str,
+)
+def test_the_log_likelihood_of_a_fit_is_that_of_its_model(family):
+    intervals, edges = [(0, 2), (1, 4), (6, 9)], [0, 1, 4, 6, 9]
+    paths = [nhpp.simulate(nhpp.Linear(20, 5), interval, rng=1) for interval in intervals]
+    result = nhpp.fit(family, paths, intervals)
+    assert result.log_likelihood == pytest.approx(nhpp.log_likelihood(result, paths, intervals))
+    counts = [[20, 95, 90, 170], [25, 100, 85, 180]]
+    result = nhpp.fit_counts(family, counts, edges)
+    means = np.diff(result.model.cumulative(edges))
+    assert result.log_likelihood == pytest.approx(stats.poisson.logpmf(counts, means).sum())
 
 
 def test_a_function_is_never_called_between_the_intervals():
