@@ -97,7 +97,8 @@ def between_regions(trial: Trial) -> Outcome:
             counts = flat.scales[cells].T
             pairs = list(itertools.combinations(range(cells), 2))
             # Only the worst pair is tested, but every pair takes its share of the level.
-            i, j = max(pairs, key=np.abs(np.cov(counts)).item)
+            covariances = np.cov(counts)
+            _, i, j = max((abs(covariances[i, j]), i, j) for i, j in pairs)
             pvalue, positive = correlation(counts[i], counts[j])
             yield Outcome(
                 pvalue * len(pairs),
