@@ -10,7 +10,8 @@ import numpy as np
 from nhpp_lib._arguments import Floats
 from nhpp_lib._numerics.bounds.survey import untraced_message
 from nhpp_lib._numerics.functions import UserFunction
-from nhpp_lib._numerics.integrals.numerical import NumericalIntegral
+from nhpp_lib._numerics.integrals.pieces import Integral
+from nhpp_lib._numerics.integrals.quadrature import integrate_rate
 from nhpp_lib.errors import RateError
 from nhpp_lib.models.protocol import ClosedForms
 from nhpp_lib.models.rate import Constant, Rate, period_of
@@ -40,14 +41,14 @@ def time_change(rate: Rate, a: float, b: float) -> TimeChange:
         rate = Constant(0.0)
     if isinstance(rate, ClosedForms):
         return _from_formulas(rate, a, b)
-    integral = NumericalIntegral(rate.function, period_of(a, b, rate))
-    proved = integral.untraced is None
+    integral, untraced = integrate_rate(rate.function, period_of(a, b, rate))
+    proved = untraced is None
     change = TimeChange(a, b, integral.total, integral.cumulative, integral.inverse, proved)
     if has_closed_forms(rate):
         return _with_closed_forms(rate, change, integral)
-    if integral.untraced and not len(rate.breaks_in(-math.inf, math.inf)):
+    if untraced and not len(rate.breaks_in(-math.inf, math.inf)):
         remedy = "list its jumps and peaks in Rate(function, breaks=...)"
-        rate.function.warn_once(untraced_message(rate.function, integral.untraced, remedy))
+        rate.function.warn_once(untraced_message(rate.function, untraced, remedy))
     return change
 
 
@@ -66,7 +67,7 @@ def has_closed_forms(rate: Rate) -> bool:
     return isinstance(rate, ClosedForms) or rate.cumulative is not None or rate.inverse is not None
 
 
-def _with_closed_forms(rate: Rate, change: TimeChange, integral: NumericalIntegral) -> TimeChange:
+def _with_closed_forms(rate: Rate, change: TimeChange, integral: Integral) -> TimeChange:
     """Use the user's Λ and Λ⁻¹, once they are seen to agree with the numerical ones."""
     a, b = change.a, change.b
     masses = integral.total * (np.arange(CHECK_POINTS) + 0.5) / CHECK_POINTS
@@ -91,7 +92,7 @@ def _with_closed_forms(rate: Rate, change: TimeChange, integral: NumericalIntegr
                 f"cumulative is inconsistent with the rate: it rises by {claimed[worst]:.8g} on "
                 f"({a:g}, {times[worst]:g}], where the rate's integral is {actual[worst]:.8g}; "
                 "correct it, or omit it"
-                + (" (or list a narrow peak in breaks)" if integral.untraced else "")
+                + ("" if change.proved else " (or list a narrow peak in breaks)")
             )
     # Far from the origin of Λ, its differences have fewer digits than the numerical integral.
     if integral.total < 1e-6 * abs(offset):

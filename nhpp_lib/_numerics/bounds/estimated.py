@@ -10,8 +10,8 @@ from nhpp_lib._numerics.bounds.survey import Survey, untraced_message
 from nhpp_lib._numerics.cells import Cells
 from nhpp_lib._numerics.functions import UserFunction, rate_values
 from nhpp_lib._numerics.integrals.cubature import MAX_NODES, refine
-from nhpp_lib._numerics.integrals.numerical import NumericalIntegral
 from nhpp_lib._numerics.integrals.product_rule import nodes_in_cell
+from nhpp_lib._numerics.integrals.quadrature import integrate_rate
 from nhpp_lib.errors import BoundError
 from nhpp_lib.windows.base import Window
 from nhpp_lib.windows.box import Period
@@ -25,7 +25,7 @@ def estimate_in_time(
     function: UserFunction, period: Period, reason: Untraceable, max_events: float
 ) -> Envelope | None:
     """Guess an envelope from the samples that integrate a function; None if it is too spiky."""
-    integral = NumericalIntegral(function, period)
+    integral, _ = integrate_rate(function, period)
     check_event_limit(integral.total, max_events)
     remedy = "give a bound= that you know to hold; Rate(function, breaks=...) helps the estimate"
     function.warn_once(untraced_message(function, reason, remedy))

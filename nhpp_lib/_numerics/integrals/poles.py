@@ -1,115 +1,127 @@
 """The last sliver beside a pole, which floating point cannot resolve.
 
 There the rate is taken to be a power of the distance to the pole, C / distance**p. The sliver's
-mass is finite if p < 1, and the pole is refused otherwise.
+mass is finite if p < 1.
 """
 
+import math
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 
-from nhpp_lib._arguments import Floats
-from nhpp_lib._numerics.bounds.survey import Survey
+from nhpp_lib._arguments import Floats, Mask
 from nhpp_lib._numerics.cells import select
-from nhpp_lib._numerics.integrals.quadrature import (
-    DEGREE,
-    LAST_RESORT_TOLERANCE,
-    Pieces,
-    finest_width,
-    join_pieces,
-)
-from nhpp_lib.errors import RateError
+from nhpp_lib._numerics.integrals.pieces import NODES, Pieces, in_order, interpolate
+from nhpp_lib._numerics.integrals.refinement import finest_width
 
-SLIVER_IN_FINEST_WIDTHS = 2**20
 WEAKEST_POWER, STRONGEST_POWER = 1e-3, 1 - 1e-6
+SLIVER_IN_FINEST_WIDTHS = 2**20
+# The power is measured between the first two of these parts of a sliver, and checked by the rest.
+PROBES = np.array([1, 1 / 2, 1 / 16, 1 / 32])
+
+
+class Curve(NamedTuple):
+    """A function that may be called on (a, b], and a typical length of time for it."""
+
+    function: Callable[[Floats], Floats]
+    a: float
+    b: float
+    length: float
+
+    def at(self, times: Floats) -> Floats:
+        """The values, with 0 where the function is no rate."""
+        return np.fmax(self.function(times.clip(math.nextafter(self.a, self.b), self.b)), 0)
 
 
 class Sliver(NamedTuple):
-    """Between `pole` and `edge`, the mass grows as the distance from the pole to the `exponent`."""
+    """From `pole` to `edge`, the rate is ``value * (distance / x) ** power`` at a distance x."""
 
     pole: float
     edge: float
-    mass: float
-    exponent: float
-    doubt: float
+    distance: float
+    value: float
+    power: float
+    # How far the mass may be out, as the rate is not quite such a power.
+    doubt: float = 0.0
 
 
-def mend_poles(survey: Survey, pieces: Pieces) -> tuple[Pieces, list[Sliver]]:
-    """Replace the pieces around each pole with flat ones that have the slivers' masses."""
-    edges = np.append(pieces.lo, pieces.hi[-1])
-    stuck = np.flatnonzero(pieces.stuck)
-    keep = np.ones(len(pieces.lo), dtype=bool)
-    slivers: list[Sliver] = []
-    for index in stuck[np.argsort(-pieces.most[stuck])]:
-        if not keep[index]:
+def find_slivers(curve: Curve, pieces: Pieces, stuck: Mask) -> list[Sliver]:
+    """Look for poles by the `stuck` pieces, which still vary but are too narrow to split."""
+    edges, slivers = np.append(pieces.lo, pieces.hi[-1]), []
+    covered = np.zeros(len(stuck), dtype=bool)
+    for index in np.flatnonzero(stuck)[np.argsort(-pieces.most[stuck])]:
+        if covered[index]:
             continue
-        pole = _peak(survey, edges[max(index - 1, 0)], edges[min(index + 2, len(edges) - 1)])
-        sides = [_sliver(survey, edges, pole, direction) for direction in (-1, 1)]
-        if any(side.exponent < 1 for side in sides):
-            keep[edges.searchsorted(sides[0].edge) : edges.searchsorted(sides[1].edge)] = False
-            slivers += [side for side in sides if side.edge != pole]
-    if not slivers:
-        return pieces, []
-    mended = join_pieces([select(pieces, keep), _flat_pieces(slivers)])
-    worst = max(slivers, key=lambda sliver: sliver.doubt)
-    if worst.doubt > LAST_RESORT_TOLERANCE * mended.masses().sum():
-        raise RateError(
-            f"the rate grows without bound near t = {worst.pole:.10g}, and not as a plain power, "
-            "so its mean count may be infinite; leave that point out of the interval"
-        )
-    return mended, slivers
+        lo, hi = pieces.lo[index], pieces.hi[index]
+        pole = _peak(curve, lo - (hi - lo), hi + (hi - lo))
+        before, after = (_sliver(curve, edges, pole, side) for side in (-1, 1))
+        if before.power or after.power:
+            covered[edges.searchsorted(before.edge) : edges.searchsorted(after.edge)] = True
+            slivers += [before, after]
+    return slivers
 
 
-def _values(survey: Survey, times: Floats) -> Floats:
-    return survey.function(survey.window.place(np.zeros(len(times), dtype=np.intp), times))
+def with_slivers(pieces: Pieces, slivers: list[Sliver]) -> Pieces:
+    """Put the slivers in place of the pieces that they cover."""
+    start, end = pieces.lo[0], pieces.hi[-1]
+    keep, parts = np.ones(len(pieces.lo), dtype=bool), []
+    for sliver in slivers:
+        lo, hi = np.sort([sliver.pole, sliver.edge]).clip(start, end)
+        if lo < hi:
+            keep &= (pieces.hi <= lo) | (hi <= pieces.lo)
+            parts.append(_as_pieces(sliver, lo, hi))
+    return in_order([select(pieces, keep), *parts]) if parts else pieces
 
 
-def _peak(survey: Survey, lo: float, hi: float) -> float:
-    for _ in range(2):
-        times = np.linspace(lo, hi, 1025)
-        best = int(np.nan_to_num(_values(survey, times)).argmax())
-        lo, hi = times[max(best - 1, 0)], times[min(best + 1, 1024)]
+def _peak(curve: Curve, lo: float, hi: float) -> float:
+    lo, hi = max(lo, curve.a), min(hi, curve.b)
+    for _ in range(4):
+        times = np.linspace(lo, hi, 65)
+        best = int(curve.at(times).argmax())
+        lo, hi = times[max(best - 1, 0)], times[min(best + 1, 64)]
+        if hi - lo <= 2 * math.ulp(times[best]):
+            break
     return float(times[best])
 
 
-def _sliver(survey: Survey, edges: Floats, pole: float, direction: int) -> Sliver:
-    def edge_beyond(distance: float) -> float:
-        index = edges.searchsorted(
-            pole + direction * distance, "left" if direction > 0 else "right"
-        )
-        return float(edges[np.clip(index - (direction < 0), 0, len(edges) - 1)])
-
-    finest = float(finest_width(np.array(pole), np.array(pole), edges[-1] - edges[0]))
-    reach = min(
-        SLIVER_IN_FINEST_WIDTHS * finest, max(2.0**-20 * (edges[-1] - edges[0]), 2**10 * finest)
-    )
-    edge = edge_beyond(reach)
-    times = pole + direction * min(abs(edge - pole), 64 * reach) * np.array(
-        [1, 1 / 2, 1 / 16, 1 / 32]
-    )
-    values, distances = _values(survey, times), np.abs(times - pole)
-    with np.errstate(all="ignore"):
-        powers = np.log(values[1::2] / values[::2]) / np.log(distances[::2] / distances[1::2])
+def _sliver(curve: Curve, edges: Floats, pole: float, side: int) -> Sliver:
+    """The sliver on one side of a peak. Its power is 0 if the peak is no pole on that side."""
+    finest = float(finest_width(np.array(pole), np.array(pole), curve.length))
+    reach = min(SLIVER_IN_FINEST_WIDTHS * finest, max(2.0**-20 * curve.length, 2**10 * finest))
+    edge = _edge_beyond(edges, min(max(pole + side * reach, curve.a), curve.b), side)
+    times = pole + side * min(abs(edge - pole), 64 * reach) * PROBES
+    values, distances = curve.at(times), np.abs(times - pole)
+    powers = np.log(values[1::2] / values[::2]) / np.log(distances[::2] / distances[1::2])
     if not powers.min() > WEAKEST_POWER:
-        edge = edge_beyond(0.0)
-        return Sliver(
-            pole, edge, float(np.nan_to_num(values[-1], posinf=0)) * abs(edge - pole), 1.0, 0.0
-        )
-    if powers.max() >= STRONGEST_POWER:
-        growth = f"1/x^{powers.max():.3g}".removesuffix("^1")
-        raise RateError(
-            f"the rate grows like {growth} at distance x from t = {pole:.10g}, "
-            "so the mean count is infinite; leave that point out of the interval"
-        )
+        level = values[-1] if values[-1] < np.inf else 0.0
+        return Sliver(pole, _edge_beyond(edges, pole, side), reach, level, 0.0)
+    # A power that rises to 1, as that of 1 + 1/x does, is seen just short of it.
+    if powers.max() + min(np.ptp(powers), 1e-3) >= STRONGEST_POWER:
+        return Sliver(pole, edge, distances[0], values[0], max(powers.max(), 1.0))
     exponents = 1 - powers
     masses = values[0] * distances[0] / exponents * (abs(edge - pole) / distances[0]) ** exponents
-    return Sliver(pole, edge, float(masses[0]), float(exponents[0]), float(np.ptp(masses)))
+    return Sliver(pole, edge, distances[0], values[0], powers[0], float(np.ptp(masses)))
 
 
-def _flat_pieces(slivers: list[Sliver]) -> Pieces:
-    poles, edges, masses, _, _ = np.transpose(slivers)
-    series = np.zeros((DEGREE + 1, len(slivers)))
-    series[0] = masses / np.abs(edges - poles)
-    lo, hi = np.minimum(poles, edges), np.maximum(poles, edges)
-    unknown = np.full(len(lo), np.inf)
-    return Pieces(lo, hi, series, series[0], unknown, unknown, np.ones(len(lo), dtype=bool))
+def _edge_beyond(edges: Floats, t: float, side: int) -> float:
+    index = edges.searchsorted(t) if side > 0 else edges.searchsorted(t, "right") - 1
+    return float(edges[index]) if 0 <= index < len(edges) else t
+
+
+def _as_pieces(sliver: Sliver, lo: float, hi: float) -> Pieces:
+    """The part from `lo` to `hi`, on cells that halve in width down to the last float."""
+    pole, edge, distance, value, power, _ = sliver
+    halvings = math.frexp(edge - pole)[1] - math.frexp(math.ulp(pole))[1] + 2
+    cuts = pole + np.ldexp(edge - pole, -np.arange(1, halvings if power else 0, dtype=np.intc))
+    edges = np.unique(np.append(cuts.clip(lo, hi), [lo, hi]))
+    # Distances have none of the rounding of times. Masses do not overflow where the rate does.
+    distances = np.abs(edges - pole)
+    far = np.maximum(distances[:-1], distances[1:])
+    first, last = distances[:-1] / far, distances[1:] / far
+    shape = (first + NODES * (last - first)) ** -power
+    # The cell that touches the pole is one float wide, so only its mass matters.
+    shape[:, first * last == 0] = 1 / (1 - power) if power < 1 else np.inf
+    scale = value * distance * (far / distance) ** (1 - power) * np.abs(last - first)
+    unit = interpolate(np.zeros(len(far)), np.ones(len(far)), scale * shape)
+    return unit._replace(lo=edges[:-1], hi=edges[1:], most=np.full(len(far), np.inf))
