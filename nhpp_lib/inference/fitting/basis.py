@@ -58,7 +58,7 @@ class Basis:
         laps, rest = np.divmod(hi - lo, self.period)
         lo, first = self._fold(lo), np.full(len(lo), self.edges[0])
         row, piece, middle, length = self._overlaps(first, np.where(laps, self.edges[-1], first), 0)
-        entries = zip(
+        entries: Any = zip(
             (row, piece, middle, length * laps[row]),
             self._overlaps(lo, lo + rest, sliver),
             self._overlaps(lo - self.period, lo + rest - self.period, sliver),

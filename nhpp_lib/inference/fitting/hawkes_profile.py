@@ -21,7 +21,7 @@ FORGOTTEN = 60.0
 STRIDE = 13
 
 
-def _fades(ages: Floats, log_decay: float, out: Floats | None = None) -> Floats:
+def _fades(ages: np.ndarray, log_decay: float, out: np.ndarray | None = None) -> Floats:
     """The share of an event's effect that is left at each age."""
     out = np.multiply(ages, -math.exp(log_decay), out=out)
     return np.exp(np.maximum(out, -FORGOTTEN, out=out), out=out)

@@ -30,7 +30,7 @@ def fit_linear(tally: Tally) -> Estimate:
     slope = level * lean / length
     intercept = -slope * b if lean == least else level * (1 - lean / most) - slope * a
     params = {"intercept": intercept, "slope": slope}
-    value = tally.flat_likelihood + tally.counts @ np.log1p(lean * x)
+    value = tally.flat_likelihood + float(tally.counts @ np.log1p(lean * x))
     found = Estimate(Linear(**params), params, [math.nan] * 2, log_likelihood=value)
     if lean in (least, most):
         return found._replace(notes=(boundary_note(f"rate({a if lean > 0 else b:.12g}) = 0"),))
