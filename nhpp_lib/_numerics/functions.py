@@ -5,7 +5,7 @@ import math
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from functools import cache, partial
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 
@@ -17,6 +17,9 @@ from nhpp_lib.errors import RateError, warn_unproved
 # Differences this small, relative to a typical value, are put down to rounding.
 ROUNDING = 1e-13
 
+# A copier, and its copy of a function.
+Copied: TypeAlias = tuple[Copier, Callable[..., Any]]
+
 
 class UserFunction:
     """A function of one argument per coordinate: vectorised, scalar-only or constant.
@@ -26,7 +29,8 @@ class UserFunction:
     gets copies, so it cannot change the caller's arrays.
 
     `vectorised` is found out at the first call. Given as True, arrays are tried without the check
-    that each value depends on its own point only. If `quiet`, no warning is issued.
+    that each value depends on its own point only. If `quiet`, no warning is issued. `copied`
+    can supply a copy that is already made, which saves time.
     """
 
     def __init__(
@@ -36,10 +40,12 @@ class UserFunction:
         *,
         vectorised: bool | None = None,
         quiet: bool = False,
+        copied: Callable[[], Copied] | None = None,
     ) -> None:
         if not callable(raw) or isinstance(raw, type):
             raise TypeError(f"{name} must be a number or a function, not {raw!r:.80}")
         self.raw, self.name = raw, name
+        self._copied = copied or partial(_copied_afresh, raw)
         self.vectorised, self._warned = vectorised, quiet
         self._guesses_types: bool | None = None
         # A check on a few points says little about longer arrays, so it is repeated on those.
@@ -74,12 +80,12 @@ class UserFunction:
             return self._at(self._copy, point)
         return float(self(*np.array(point)[:, None])[0])
 
-    def traced(self, copy: Callable[..., Any] | None = None) -> Callable[..., Any]:
+    def traced(self) -> Callable[..., Any]:
         """A copy that takes intervals, and treats them as this treats numbers.
 
         It holds the function's globals as they are at present, so use it within one call only.
-        A `copy` that a `Copier` has already made saves time.
         """
+        copy = None
 
         def on_intervals(*point: Interval) -> Any:
             nonlocal copy
@@ -104,7 +110,7 @@ class UserFunction:
             self._warned = True
 
     def _copy(self) -> Callable[..., Any]:
-        return Copier()(self.raw)
+        return self._copied()[1]
 
     def _on_arrays(self, coordinates: Sequence[Floats]) -> Floats:
         count = len(coordinates[0])
@@ -126,9 +132,12 @@ class UserFunction:
 
     def _meets_vectorize(self, coordinates: Sequence[Floats]) -> bool:
         """Without `otypes`, `np.vectorize` cuts floats to integers if its first value is one."""
-        copier = Copier()
-        with suppress(Exception):
-            if (copy := copier(self.raw)) is not self.raw:
+        try:
+            copier, copy = self._copied()
+        except Exception:
+            return False
+        if copy is not self.raw:
+            with suppress(Exception):
                 copy(*(x[:1].repeat(2) for x in coordinates))
         return copier.guesses_types
 
@@ -195,6 +204,11 @@ class UserFunction:
         return TypeError(
             f"{self.name} must take {dimension} argument(s) here, one for each coordinate"
         )
+
+
+def _copied_afresh(function: Callable[..., Any]) -> Copied:
+    copier = Copier()
+    return copier, copier(function)
 
 
 def rounding_allowance(values: Floats) -> float:

@@ -24,7 +24,7 @@ HAZARDS = {
         1e-8,
     ),
     "pole at the start": (lambda u: 0.5 * u**-0.5, lambda u: u**0.5, 1e-7),
-    "strong pole at the start": (lambda u: 0.1 * u**-0.9, lambda u: u**0.1, 1e-3),
+    "strong pole at the start": (lambda u: 0.1 * u**-0.9, lambda u: u**0.1, 1e-7),
     "pole on the way": (
         lambda u: abs(u - 0.5) ** -0.5,
         lambda u: 2 * (0.5**0.5 + math.copysign(abs(u - 0.5) ** 0.5, u - 0.5)),
@@ -66,3 +66,11 @@ def test_the_compensator_matches_the_closed_form():
     general = nhpp.ConditionalIntensity(lambda t, history: 1 + 0.5 * np.exp(history - t).sum())
     expected = model.compensator(times, events, 0)
     assert general.compensator(times, events, 0) == pytest.approx(expected, abs=1e-8)
+
+
+def test_a_vectorize_that_is_met_only_after_an_event_keeps_its_fractions():
+    def intensity(t, history):
+        return np.vectorize(lambda x: 0.9 if 2 < x < 4 else 0)(t) if len(history) else 1 + 0 * t
+
+    masses = nhpp.ConditionalIntensity(intensity).compensator(np.array([10.0]), np.ones(1), 0)
+    assert masses == pytest.approx([1 + 1.8])

@@ -22,6 +22,12 @@ from tests.opaque import opaque
             3,
             1e-6,
         ),
+        (
+            lambda t: np.where(t > 0.5, abs(t - 0.5) ** -0.5, 1),
+            lambda t: np.minimum(t, 0.5) + 2 * (t - 0.5).clip(0) ** 0.5,
+            1,
+            1e-6,
+        ),
     ],
 )
 def test_the_inverse_meets_its_stated_tolerance(rate, integral, b, tolerance):
@@ -43,6 +49,11 @@ def test_an_untraceable_integral_warns_unless_breaks_vouch_for_it():
     assert nhpp.mean_count(nhpp.Rate(burst, breaks=[7.3]), (0, 20)) == pytest.approx(
         10 * math.sqrt(math.pi)
     )
+
+
+def test_an_integral_that_overflows_is_refused():
+    with pytest.raises(nhpp.RateError, match="overflows"):
+        nhpp.mean_count(lambda t: 1e280 + 0 * t, (0, 1e100))
 
 
 def test_a_rate_too_wild_to_integrate_is_refused():

@@ -112,7 +112,7 @@ class _Difference(UserFunction):
         super().__init__(upper.raw)
         self._lower, self._upper = lower, upper
 
-    def traced(self, copy: Callable[..., Any] | None = None) -> Callable[..., Any]:
+    def traced(self) -> Callable[..., Any]:
         lower, upper = self._lower.traced(), self._upper.traced()
         return lambda *point: upper(*point) * (1 + ROUNDING) - lower(*point)
 

@@ -15,7 +15,7 @@ from nhpp_lib._numerics.bounds.enclosure import UNDERFLOW, enclose
 from nhpp_lib._numerics.bounds.interval import Interval, Untraceable
 from nhpp_lib._numerics.bounds.rules import Range
 from nhpp_lib._numerics.bounds.survey import FRACTIONS, untraced_message
-from nhpp_lib._numerics.functions import UserFunction, not_a_rate
+from nhpp_lib._numerics.functions import Copied, UserFunction, not_a_rate
 from nhpp_lib._numerics.gaps.history_interval import HistoryInterval
 from nhpp_lib.errors import RateError, TooManyEventsError, warn_unproved
 
@@ -47,9 +47,9 @@ class Run:
         return cls(function, start, end, scale, np.asarray(history, dtype=np.float64))
 
     @cached_property
-    def copy(self) -> Callable[..., Any]:
-        """The function as intervals see it."""
-        return Copier()(self.function)
+    def copier(self) -> Copier:
+        """It copies the function once, for all the gaps."""
+        return Copier()
 
     @property
     def widest_cell(self) -> float:
@@ -66,7 +66,12 @@ class Outlook:
         self.run, self.start = run, start
         # An array on top of bytes cannot be made writeable again.
         self.history = history = np.frombuffer(run.history.tobytes() + events.tobytes())
-        self.values = UserFunction(partial(_given, run.function, history), "intensity")
+
+        def copied() -> Copied:
+            return run.copier, partial(_given, run.copier(run.function), history)
+
+        function = partial(_given, run.function, history)
+        self.values = UserFunction(function, "intensity", copied=copied)
         self.allowance = ROUNDING / run.scale
 
     def value(self, t: float) -> float:
@@ -136,12 +141,8 @@ class Outlook:
         if not self.run.quiet:
             warn_unproved(untraced_message(self.values, reason, remedy))
 
-    @cached_property
-    def _traced(self) -> Callable[..., Any]:
-        return self.values.traced(partial(_given, self.run.copy, self.history))
-
     def _on_interval(self, t: Interval) -> Any:
-        result = self._traced(HistoryInterval(t.range))
+        result = self.values.traced()(HistoryInterval(t.range))
         return result.single() if isinstance(result, HistoryInterval) else result
 
 

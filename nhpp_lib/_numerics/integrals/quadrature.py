@@ -44,7 +44,11 @@ def integrate_rate(function: UserFunction, period: Period) -> tuple[Integral, Un
     except Untraceable as reason:
         require_repeatable(survey)
         pieces, untraced = _refine(survey, traced=False), reason
-    return Integral(_mend_poles(survey, pieces)), untraced
+    integral = Integral(_mend_poles(survey, pieces))
+    if not np.isfinite(integral.total):
+        ((a, b),) = period.bounds
+        raise RateError(f"the mean count on ({a:g}, {b:g}] overflows to infinite; use larger units")
+    return integral, untraced
 
 
 def _refine(survey: Survey, traced: bool) -> Pieces:
