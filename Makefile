@@ -35,8 +35,8 @@ lab: $(READY)
 	$(BIN)/jupyter lab book/index.ipynb
 
 notebooks: $(READY)
-	$(BIN)/jupyter nbconvert --execute --inplace --ExecutePreprocessor.record_timing=False \
-	  --ExecutePreprocessor.coalesce_streams=True $(NOTEBOOKS)
+	$(BIN)/jupyter nbconvert --execute --inplace --ExecutePreprocessor.record_timing=False $(NOTEBOOKS)
+	$(BIN)/jupyter nbconvert --coalesce-streams --inplace $(NOTEBOOKS)
 
 pdf: $(READY)
 	$(BIN)/jupyter-book build . --all --builder latex $(STRICT)
