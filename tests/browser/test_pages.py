@@ -129,5 +129,6 @@ def test_the_index_lists_terms_and_named_results(visit):
 def test_a_chapter_leads_to_the_packages_file(visit):
     page = visit("book/04-thinning.html")
     page.get_by_role("link", name="nhpp_lib/algorithms/thinning.py").first.click()
+    page.wait_for_url(lambda url: "04-thinning" not in url, wait_until="load")
     source = (ROOT / "nhpp_lib/algorithms/thinning.py").read_text(encoding="utf-8")
     assert page.locator(".package-file pre").text_content() == source
