@@ -35,9 +35,9 @@ class ConditionalIntensity(HistoryModel):
     Notes
     -----
     Without `bound`, bounds are proved by running the function on intervals, so no burst is too
-    narrow to be found. That works for Python's arithmetic and ``if``, and for NumPy, including
-    sums over ``t - history``. Any other function (one that uses the math module, say) is sampled,
-    at 1600 or more points of the interval, with one `UnprovedWarning` for the call.
+    narrow to be found. That works for Python's arithmetic and ``if``, for the math module, and for
+    NumPy, including sums over ``t - history``. A function that intervals cannot pass through is
+    sampled, at 1600 or more points of the interval, with one `UnprovedWarning` for the call.
 
     Each event costs about half a millisecond, and several where a jump or a pole has to be
     integrated; `Renewal`, `Hawkes` and `SelfCorrecting` are far faster. `first_events` takes a path
